@@ -1,0 +1,252 @@
+"""The types that every source gives and every stage reads.
+
+Times are seconds since the recording began. Missing samples are NaN. Arrays are read-only,
+so one study can be shared by many recipes.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from stresskit.errors import StresskitError, check_choice
+
+__all__ = ["Beats", "Recording", "Report", "Signal", "Study", "Task"]
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+TASK_KINDS = ("baseline", "rest", "stress", "other")
+# Above the rounding of any device's clock, and far below the shortest possible interval.
+ADJACENCY_TOLERANCE_S = 0.05
+
+
+def as_numbers(values: ArrayLike, what: str) -> Array:
+    """A read-only float copy of `values`, with infinities turned into NaN."""
+    try:
+        array = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise StresskitError(f"{what} must be numbers: {error}.") from None
+    array[np.isinf(array)] = np.nan
+    array.flags.writeable = False
+    return array
+
+
+def _check_span(what: str, start: float, end: float) -> None:
+    if not (np.isfinite([start, end]).all() and start < end):
+        raise StresskitError(f"{what} must end after it starts; got {start} s to {end} s.")
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Evenly spaced samples at `fs` Hz from `start`: one value each, or one row of axes each."""
+
+    values: Array
+    fs: float
+    unit: str = ""
+    start: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", as_numbers(self.values, "A signal's values"))
+        if self.values.ndim not in (1, 2):
+            raise StresskitError(f"A signal has 1 or 2 dimensions, not {self.values.ndim}.")
+        if not (np.isfinite(self.fs) and self.fs > 0):
+            raise StresskitError(f"The sampling rate must be above 0 Hz; got {self.fs}.")
+
+    @property
+    def times(self) -> Array:
+        """When each sample was taken."""
+        return self.start + np.arange(len(self.values), dtype=np.float64) / self.fs
+
+    @property
+    def end(self) -> float:
+        """When the sample after the last would be taken."""
+        return self.start + len(self.values) / self.fs
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """RR intervals in seconds, each with the time of the beat that ended it.
+
+    Keeping both lets beats be missing: neighbouring rows need not be neighbouring beats.
+    """
+
+    times: Array
+    intervals: Array
+
+    def __post_init__(self) -> None:
+        times = as_numbers(self.times, "Beat times")
+        intervals = as_numbers(self.intervals, "RR intervals")
+        if times.ndim != 1 or times.shape != intervals.shape:
+            raise StresskitError(
+                f"Beats need one time per interval; got shapes {times.shape} and {intervals.shape}."
+            )
+        if np.isnan(times).any() or (np.diff(times) <= 0).any():
+            raise StresskitError("Beat times must be numbers that increase from each to the next.")
+        if (intervals <= 0).any():
+            raise StresskitError("RR intervals must be above 0 s; mark a missing one with NaN.")
+        known = intervals[~np.isnan(intervals)]
+        if known.size and np.median(known) > 100:
+            raise StresskitError(
+                f"The median RR interval is {np.median(known):.0f}, which looks like "
+                "milliseconds. Give seconds."
+            )
+        object.__setattr__(self, "times", times)
+        object.__setattr__(self, "intervals", intervals)
+
+    @classmethod
+    def from_peaks(cls, times: ArrayLike) -> "Beats":
+        """Intervals between an unbroken run of beat times, in seconds."""
+        peaks = as_numbers(times, "Beat times")
+        return cls(peaks[1:], np.diff(peaks))
+
+    @classmethod
+    def join(cls, runs: Sequence["Beats"]) -> "Beats":
+        """Several runs in order, with no interval across the gaps between them."""
+        return cls(np.hstack([r.times for r in runs]), np.hstack([r.intervals for r in runs]))
+
+    @property
+    def adjacent(self) -> Mask:
+        """Whether each interval starts at the beat where the row before it ended."""
+        step = np.diff(self.times, prepend=-np.inf)
+        return np.abs(step - self.intervals) <= ADJACENCY_TOLERANCE_S
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+
+@dataclass(frozen=True)
+class Task:
+    """A stage of a protocol.
+
+    `kind` is "baseline" (the first rest), "rest" (a later one), "stress", or "other" for
+    what is neither, such as exercise or instructions.
+    """
+
+    name: str
+    start: float
+    end: float
+    kind: str
+
+    def __post_init__(self) -> None:
+        check_choice("kind of task", self.kind, TASK_KINDS)
+        _check_span(f"Task {self.name!r}", self.start, self.end)
+
+
+@dataclass(frozen=True)
+class Report:
+    """A self-report, given at `end`, of how stressed someone felt since `start`.
+
+    `rating` lies on `scale`, (lowest, highest); higher is more stressed. `items` holds the raw
+    answers of a questionnaire, if there was one.
+    """
+
+    start: float
+    end: float
+    rating: float
+    scale: tuple[float, float]
+    items: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+
+    def __post_init__(self) -> None:
+        _check_span("The time that a report rates", self.start, self.end)
+        low, high = self.scale
+        if not (low < high and low <= self.rating <= high):
+            raise StresskitError(f"The rating {self.rating} is not on its scale, {low} to {high}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One person's session.
+
+    `signals` is keyed by channel: "hr" (bpm), "ecg", "resp", "ppg", "eda" (µS), "acc" (g),
+    "temp" (°C), "spo2" (%). `notes` says what a loader mended or left out.
+    """
+
+    person: str
+    _: KW_ONLY
+    signals: Mapping[str, Signal] = field(default_factory=dict)
+    beats: Beats | None = None
+    tasks: tuple[Task, ...] = ()
+    reports: tuple[Report, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        tasks = tuple(sorted(self.tasks, key=lambda task: task.start))
+        for first, second in pairwise(tasks):
+            if second.start < first.end - 1e-6:
+                raise StresskitError(
+                    f"{self.person}: tasks {first.name!r} and {second.name!r} overlap."
+                )
+        for name, signal in self.signals.items():
+            if not isinstance(signal, Signal):
+                raise StresskitError(
+                    f"{self.person}: channel {name!r} must be a Signal, which knows its "
+                    f"sampling rate; got {type(signal).__name__}."
+                )
+        if not isinstance(self.beats, Beats | None):
+            raise StresskitError(f"{self.person}: beats must be Beats; see Beats.from_peaks.")
+        object.__setattr__(self, "person", str(self.person))
+        object.__setattr__(self, "signals", dict(self.signals))
+        object.__setattr__(self, "tasks", tasks)
+        object.__setattr__(self, "reports", tuple(sorted(self.reports, key=lambda r: r.end)))
+
+    @property
+    def duration(self) -> float:
+        """Seconds until the last sample, beat or task ends."""
+        ends = [signal.end for signal in self.signals.values()] + [t.end for t in self.tasks]
+        if self.beats:
+            ends.append(self.beats.times[-1])
+        return float(max(ends, default=0.0))
+
+    def __repr__(self) -> str:
+        channels = [*self.signals, *(["beats"] if self.beats else [])]
+        return f"<Recording {self.person}: {self.duration / 60:.0f} min; {', '.join(channels)}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """One recording for each of several people. Index it by position or by name.
+
+    `excluded` maps each person whom the loader left out to the reason.
+    """
+
+    name: str
+    recordings: tuple[Recording, ...]
+    _: KW_ONLY
+    simulated: bool = False
+    excluded: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "recordings", tuple(self.recordings))
+        if not self.recordings:
+            raise StresskitError(f"The study {self.name!r} has no recordings.")
+        repeated = [person for person, count in Counter(self.people).items() if count > 1]
+        if repeated:
+            raise StresskitError(
+                f"The study {self.name!r} has more than one recording of {', '.join(repeated)}. "
+                "Join them, or one person would be in both training and test."
+            )
+
+    @property
+    def people(self) -> list[str]:
+        """The people's names, in order."""
+        return [recording.person for recording in self.recordings]
+
+    def __getitem__(self, person: Any) -> Recording:
+        if isinstance(person, int | np.integer):
+            return self.recordings[person]
+        check_choice("person", person, self.people)
+        return self.recordings[self.people.index(person)]
+
+    def __iter__(self) -> Iterator[Recording]:
+        return iter(self.recordings)
+
+    def __len__(self) -> int:
+        return len(self.recordings)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name}: {len(self)} {'simulated ' * self.simulated}people>"
