@@ -1,0 +1,75 @@
+"""A lab visit: a baseline, then three stressors with a rest after each."""
+
+import numpy as np
+
+from stresskit.errors import StresskitError
+from stresskit.recording import Array, Recording, Report, Study, Task
+from stresskit.simulate._body import Body, simulate_body
+from stresskit.simulate._random import Streams, cohort
+from stresskit.simulate._strap import wear_strap
+from stresskit.simulate._truth import Simulation, Truth
+
+# Name, kind, minutes, typical demand.
+PROTOCOL = (
+    ("baseline", "baseline", 10, 0.0),
+    ("speech", "stress", 4, 1.0),
+    ("rest 1", "rest", 5, 0.0),
+    ("arithmetic", "stress", 4, 0.8),
+    ("rest 2", "rest", 5, 0.0),
+    ("cold pressor", "stress", 3, 0.5),
+    ("rest 3", "rest", 5, 0.0),
+)
+INSTRUCTIONS_S = (20, 100)  # Before each stressor, so that no two visits keep the same time.
+SETTLING_S = 200.0  # People arrive somewhat aroused, and settle with this time constant.
+RATING_SCALE = (1.0, 5.0)
+
+
+def _schedule(rng: np.random.Generator) -> tuple[list[Task], Array]:
+    """One visit's tasks, and its demand once a second."""
+    tasks, demand = [], []
+    for name, kind, minutes, typical in PROTOCOL:
+        if kind == "stress":
+            demand += [0.2] * int(rng.integers(*INSTRUCTIONS_S))
+        tasks.append(Task(name, float(len(demand)), float(len(demand) + 60 * minutes), kind))
+        demand += [typical * rng.lognormal(0, 0.3)] * (60 * minutes)
+    arrival = rng.uniform(0.1, 0.9) * np.exp(-np.arange(len(demand)) / SETTLING_S)
+    return tasks, np.array(demand) + arrival
+
+
+def _rate(tasks: list[Task], body: Body, rng: np.random.Generator) -> list[Report]:
+    """A rating after each task. People differ in where they start and how much scale they use."""
+    floor, reach = rng.uniform(1, 2.3), rng.uniform(1, 3)
+    felt = body.feeling.values[[int(task.end) - 1 for task in tasks]]
+    ratings = np.clip(np.round(floor + reach * felt + rng.normal(0, 0.4, len(felt))), *RATING_SCALE)
+    return [
+        Report(task.start, task.end, rating, RATING_SCALE)
+        for task, rating in zip(tasks, ratings.tolist(), strict=True)
+    ]
+
+
+def _visit(person: str, streams: Streams, artefacts: float) -> tuple[Recording, Truth]:
+    tasks, demand = _schedule(streams("schedule"))
+    body = simulate_body(demand, np.zeros_like(demand), streams)
+    hr, beats, faults = wear_strap(body.beat_times, len(demand), streams("strap"), artefacts)
+    recording = Recording(
+        person,
+        signals={"hr": hr},
+        beats=beats,
+        tasks=tuple(tasks),
+        reports=tuple(_rate(tasks, body, streams("reports"))),
+    )
+    return recording, Truth(body=body, faults=tuple(faults))
+
+
+def lab_study(people: int = 24, *, seed: int = 0, artefacts: float = 1.0) -> Simulation:
+    """Simulate a lab study, and return it with its ground truth.
+
+    Each person wears a chest strap through rest, a speech, arithmetic and a cold pressor, and
+    rates their stress from 1 to 5 after every stage. `artefacts` multiplies the rate of missed
+    beats, extra beats, loose-strap bursts and gaps; 0 gives a perfect sensor.
+    """
+    if not 0 <= artefacts <= 20:
+        raise StresskitError(f"artefacts must be from 0 to 20; got {artefacts}.")
+    visits = [_visit(name, streams, artefacts) for name, streams in cohort(people, seed).items()]
+    study = Study("simulated", tuple(recording for recording, _ in visits), simulated=True)
+    return Simulation(study, {recording.person: truth for recording, truth in visits})
