@@ -1,0 +1,56 @@
+"""Public data sets, each loaded as a `Study`.
+
+Files are looked for in `$STRESSKIT_DATA`, then in the user's cache, and are then downloaded from
+the publisher, unless `STRESSKIT_OFFLINE=1`. Every file is checked against its SHA-256.
+"""
+
+from collections.abc import Iterable
+
+from stresskit.datasets import _gudb, _noneeg, _stress_predict, _wearable_stress
+from stresskit.datasets._download import absent, obtain
+from stresskit.datasets._registry import Dataset
+from stresskit.errors import check_choice
+from stresskit.recording import Study
+
+__all__ = ["available", "describe", "fetch", "load", "names"]
+
+_DATASETS = {
+    dataset.name: dataset
+    for dataset in (
+        _wearable_stress.DATASET,
+        _stress_predict.DATASET,
+        _noneeg.DATASET,
+        _gudb.DATASET,
+    )
+}
+
+
+def names() -> list[str]:
+    """The names that `load` accepts."""
+    return list(_DATASETS)
+
+
+def describe(name: str) -> Dataset:
+    """A data set's `title`, `licence`, `citation`, `homepage` and `channels`."""
+    check_choice("data set", name, _DATASETS)
+    return _DATASETS[name]
+
+
+def available(name: str, channels: Iterable[str] | None = None) -> bool:
+    """Whether the files are on disk, so that `load` would download nothing."""
+    return not absent(describe(name), channels)
+
+
+def fetch(name: str, channels: Iterable[str] | None = None) -> None:
+    """Download whatever is absent, without reading it."""
+    obtain(describe(name), channels)
+
+
+def load(name: str, channels: Iterable[str] | None = None) -> Study:
+    """Load a data set: all its channels, or only (and downloading only) those named.
+
+    A channel is a key of `Recording.signals`, or "beats".
+    """
+    dataset = describe(name)
+    chosen = dataset.select(channels)
+    return dataset.read(obtain(dataset, chosen), chosen)

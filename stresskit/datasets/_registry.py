@@ -1,0 +1,70 @@
+"""What a public data set is: its files, where they come from, and how to read them."""
+
+import csv
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from stresskit.errors import StresskitError, check_choice
+from stresskit.recording import Study
+
+Paths = Mapping[str, Path]
+
+
+@dataclass(frozen=True)
+class File:
+    """One file. `channels` are those that need it; none means that every load does."""
+
+    path: str
+    size: int
+    sha256: str
+    channels: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dataset:
+    """A public data set. A file's addresses are each of `sources`, followed by its path."""
+
+    name: str
+    title: str
+    licence: str
+    citation: str
+    homepage: str
+    sources: tuple[str, ...]
+    channels: tuple[str, ...]
+    files: tuple[File, ...]
+    read: Callable[[Paths, frozenset[str]], Study]
+
+    def select(self, channels: Iterable[str] | None) -> frozenset[str]:
+        """The channels to load: all of them, or those asked for, which the set must have."""
+        if channels is None:
+            return frozenset(self.channels)
+        chosen = [channels] if isinstance(channels, str) else list(channels)
+        if not chosen:
+            raise StresskitError(f"Ask for at least one channel of: {', '.join(self.channels)}.")
+        for channel in chosen:
+            check_choice(f"{self.name} channel", channel, self.channels)
+        return frozenset(chosen)
+
+    def files_for(self, channels: Iterable[str] | None) -> list[File]:
+        chosen = self.select(channels)
+        return [file for file in self.files if not file.channels or chosen & set(file.channels)]
+
+
+def listed_files(name: str) -> tuple[File, ...]:
+    """The rows of `registry/<name>.tsv`."""
+    text = (Path(__file__).parent / "registry" / f"{name}.tsv").read_text(encoding="utf-8")
+    return tuple(
+        File(row["path"], int(row["bytes"]), row["sha256"], tuple(row["channels"].split()))
+        for row in csv.DictReader(text.splitlines(), delimiter="\t")
+    )
+
+
+def by_folder(paths: Paths, under: str) -> dict[str, dict[str, Path]]:
+    """The files below `under`, as {first folder: {rest of the path: local path}}, sorted."""
+    folders: dict[str, dict[str, Path]] = {}
+    for name in sorted(paths):
+        folder, _, rest = name.removeprefix(under).partition("/")
+        if name.startswith(under) and rest:
+            folders.setdefault(folder, {})[rest] = paths[name]
+    return folders

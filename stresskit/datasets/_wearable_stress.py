@@ -1,0 +1,115 @@
+"""Hongn et al. 2025: Stroop, arithmetic and opinion tasks with an E4, each followed by a rating."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from stresskit.datasets._registry import Dataset, Paths, by_folder, listed_files
+from stresskit.io import _e4
+from stresskit.recording import Beats, Recording, Report, Signal, Study, Task
+
+# The rating's column, our name, kind, and the button presses (from 1) that start and end it.
+# Press 0 is the start of the recording. The publisher does not time the baselines: they are
+# inferred.
+FIRST_PROTOCOL = (
+    ("Baseline", "baseline", "baseline", 1, 2),
+    ("Stroop", "Stroop", "stress", 3, 4),
+    ("First Rest", "rest 1", "rest", 4, 5),
+    ("TMCT", "arithmetic", "stress", 5, 6),
+    ("Second Rest", "rest 2", "rest", 6, 7),
+    ("Real Opinion", "own opinion", "stress", 7, 8),
+    ("Opposite Opinion", "opposite opinion", "stress", 9, 10),
+    ("Subtract", "subtraction", "stress", 11, 12),
+)
+SECOND_PROTOCOL = (
+    ("Baseline", "baseline", "baseline", 0, 1),
+    ("TMCT", "arithmetic", "stress", 2, 3),
+    ("First Rest", "rest 1", "rest", 3, 4),
+    ("Real Opinion", "own opinion", "stress", 4, 5),
+    ("Opposite Opinion", "opposite opinion", "stress", 6, 7),
+    ("Second Rest", "rest 2", "rest", 7, 8),
+    ("Subtract", "subtraction", "stress", 8, 9),
+)
+RATING_SCALE = (0.0, 10.0)
+# Rows of S02's files (from 1, with two header rows) at which the recording starts again.
+S02_REPEATS_FROM_ROW = {"acc": 49_545, "ppg": 99_091, "eda": 6_195, "temp": 6_195, "hr": 1_542}
+UNUSABLE = {"S02": {"beats"}, "f07": {"hr", "beats", "ppg", "temp"}}
+NOTES = {
+    "S02": "Each signal is stored twice, and the copy is cut. The interval file is corrupt.",
+    "f07": "The pulse and temperature sensors were covered, so their channels are left out.",
+    "f14": "Recorded in two parts, which are joined with the gap between them.",
+}
+
+
+def _join(parts: list[Signal]) -> Signal:
+    """Parts of one channel as a single signal, with NaN between them."""
+    first = parts[0]
+    size = round((parts[-1].end - first.start) * first.fs)
+    values = np.full((size, *first.values.shape[1:]), np.nan)
+    for part in parts:
+        offset = round((part.start - first.start) * first.fs)
+        values[offset : offset + len(part.values)] = part.values
+    return replace(first, values=values)
+
+
+def _person(
+    person: str, sessions: list[Mapping[str, Path]], ratings: pd.Series, channels: frozenset[str]
+) -> Recording:
+    zero = _e4.session_start(sessions[0])
+    channels = channels - UNUSABLE.get(person, set())
+    parts = [_e4.read_signals(files, channels, zero) for files in sessions]
+    signals = {channel: _join([part[channel] for part in parts]) for channel in parts[0]}
+    if person == "S02":
+        signals = {
+            channel: replace(signal, values=signal.values[: S02_REPEATS_FROM_ROW[channel] - 3])
+            for channel, signal in signals.items()
+        }
+    beats = None
+    if "beats" in channels:
+        beats = Beats.join([_e4.read_beats(files["IBI.csv"], zero) for files in sessions])
+
+    presses = [0.0, *_e4.read_presses(sessions[-1]["tags.csv"], zero)]
+    if len(sessions) > 1:  # The first part is the baseline.
+        presses[1] = _e4.read_signals(sessions[0], ["hr"], zero)["hr"].end
+    tasks, reports = [], []
+    for column, name, kind, first, last in FIRST_PROTOCOL if person[0] == "S" else SECOND_PROTOCOL:
+        tasks.append(Task(name, presses[first], presses[last], kind))
+        reports.append(Report(presses[first], presses[last], float(ratings[column]), RATING_SCALE))
+    return Recording(
+        person,
+        signals=signals,
+        beats=beats,
+        tasks=tuple(tasks),
+        reports=tuple(reports),
+        notes=(NOTES[person],) if person in NOTES else (),
+    )
+
+
+def _read(paths: Paths, channels: frozenset[str]) -> Study:
+    ratings = pd.concat(pd.read_csv(paths[f"Stress_Level_v{v}.csv"], index_col=0) for v in (1, 2))
+    sessions: dict[str, list[Mapping[str, Path]]] = {}
+    for folder, files in by_folder(paths, "Wearable_Dataset/STRESS/").items():
+        sessions.setdefault(folder.partition("_")[0], []).append(files)
+    people = (_person(name, parts, ratings.loc[name], channels) for name, parts in sessions.items())
+    return Study("wearable-stress", tuple(people))
+
+
+DATASET = Dataset(
+    name="wearable-stress",
+    title="36 people with a wristband: Stroop, arithmetic and opinion tasks, each rated 0–10",
+    licence="ODC-By 1.0",
+    citation="Hongn, Bosch, Prado, Ferrández and Bonomini (2025). Wearable physiological signals "
+    "under acute stress and exercise conditions. Scientific Data. doi:10.1038/s41597-025-04845-9",
+    homepage="https://physionet.org/content/wearable-device-dataset/1.0.1/",
+    sources=(
+        "https://physionet.org/files/wearable-device-dataset/1.0.1/",
+        "https://raw.githubusercontent.com/ClemHubble/jecc-stressors/"
+        "86db443b1d0ad69d888a96ca6280464d0045aaaa/",
+    ),
+    channels=_e4.CHANNELS,
+    files=listed_files("wearable-stress"),
+    read=_read,
+)
