@@ -36,6 +36,7 @@ class Body:
     """What happened inside one person, before any sensor saw it."""
 
     traits: Traits
+    streams: Streams  # The person's random streams, from which each sensor draws its own noise.
     demand: Signal  # How stressful the situation is: 0 at rest, about 1 in a hard task.
     movement: Signal  # 0 sitting, about 0.4 walking, 1 running.
     arousal: Signal  # The body's response to demand.
@@ -98,6 +99,7 @@ def simulate_body(demand: Array, movement: Array, streams: Streams) -> Body:
     cycles = np.cumsum(1 / np.maximum(rr, 0.28)) / RHYTHM_HZ
     return Body(
         traits=traits,
+        streams=streams,
         demand=Signal(demand, 1.0),
         movement=Signal(movement, 1.0),
         arousal=Signal(arousal, 1.0),
