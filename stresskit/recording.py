@@ -20,6 +20,7 @@ __all__ = ["Beats", "Recording", "Report", "Signal", "Study", "Task"]
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
+DAY_S = 86_400
 TASK_KINDS = ("baseline", "rest", "stress", "other")
 # Above the rounding of any device's clock, and far below the shortest possible interval.
 ADJACENCY_TOLERANCE_S = 0.05
@@ -142,7 +143,7 @@ class Report:
     """A self-report, given at `end`, of how stressed someone felt since `start`.
 
     `rating` lies on `scale`, (lowest, highest); higher is more stressed. `items` holds the raw
-    answers of a questionnaire, if there was one.
+    answers of a questionnaire, if there was one, and `answer_s` how long they took, if known.
     """
 
     start: float
@@ -150,12 +151,15 @@ class Report:
     rating: float
     scale: tuple[float, float]
     items: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+    answer_s: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         _check_span("The time that a report rates", self.start, self.end)
         low, high = self.scale
         if not (low < high and low <= self.rating <= high):
             raise StresskitError(f"The rating {self.rating} is not on its scale, {low} to {high}.")
+        if self.answer_s is not None and not 0 <= self.answer_s < np.inf:
+            raise StresskitError(f"An answer takes 0 s or more; got {self.answer_s}.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,7 +167,10 @@ class Recording:
     """One person's session.
 
     `signals` is keyed by channel: "hr" (bpm), "ecg", "resp", "ppg", "eda" (µS), "acc" (g),
-    "temp" (°C), "spo2" (%). `notes` says what a loader mended or left out.
+    "temp" (°C), "spo2" (%), "counts" (an actigraph's activity counts), "rgb" (a camera's mean
+    colour). `marks` are the times at which the wearer pressed a button to mark stress. Where
+    known, `time_of_day` (seconds after local midnight) and `weekday` (Monday is 0) say when the
+    recording began. `notes` says what a loader mended or left out.
     """
 
     person: str
@@ -172,6 +179,9 @@ class Recording:
     beats: Beats | None = None
     tasks: tuple[Task, ...] = ()
     reports: tuple[Report, ...] = ()
+    marks: tuple[float, ...] = ()
+    time_of_day: float | None = None
+    weekday: int | None = None
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -189,6 +199,13 @@ class Recording:
                 )
         if not isinstance(self.beats, Beats | None):
             raise StresskitError(f"{self.person}: beats must be Beats; see Beats.from_peaks.")
+        if self.time_of_day is not None and not 0 <= self.time_of_day < DAY_S:
+            raise StresskitError(
+                f"{self.person}: time_of_day is seconds after midnight; got {self.time_of_day}."
+            )
+        if self.weekday is not None and self.weekday not in range(7):
+            raise StresskitError(f"{self.person}: weekday is 0 (Monday) to 6; got {self.weekday}.")
+        object.__setattr__(self, "marks", tuple(sorted(as_numbers(self.marks, "Marks").tolist())))
         object.__setattr__(self, "person", str(self.person))
         object.__setattr__(self, "signals", dict(self.signals))
         object.__setattr__(self, "tasks", tasks)
