@@ -1,0 +1,135 @@
+"""What counts as stress: 1, rest: 0, or neither: NaN, for each window.
+
+Every strategy first gives spans of time a class. A window then takes the class that covers more
+than half of it. Tasks shorter than a window therefore count only where they, or several of one
+class together, fill most of one.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stresskit.errors import StresskitError, check_choice
+from stresskit.recording import Array, Recording, Report, as_numbers
+
+__all__ = ["CannotLabelError", "label_reports", "label_windows"]
+
+Span = tuple[float, float, float]  # Start, end, class.
+Strategy = str | Callable[[Recording], Iterable[Span]]
+
+DEFAULT_THRESHOLDS = {
+    "protocol": 0.0,
+    "late_baseline": 4.0,
+    "median": 0.0,
+    "mean": 0.0,
+    "zscore": 0.6,
+    "fixed": 0.3334,
+}
+REPORT_STRATEGIES = ("median", "mean", "zscore", "fixed")
+
+
+class CannotLabelError(StresskitError):
+    """A strategy has nothing to go on for this person."""
+
+
+def label_reports(
+    reports: Sequence[Report], strategy: str, *, threshold: float | None = None
+) -> Array:
+    """1 for each of one person's reports that counts as stressed, 0 for the others.
+
+    A rating is stressed if it is:
+
+    - "median" (Mishra): over `threshold` (0) points above the person's median;
+    - "mean" (cStress): over `threshold` (0) points above their mean;
+    - "zscore" (Plarre): over `threshold` (0.6) sample SDs above their mean;
+    - "fixed" (Cho's L4): over `threshold` (0.3334) of the way up the scale, whoever gave it.
+
+    The first three compare a person with themselves. They raise `CannotLabelError` if no rating
+    passes, rather than call someone's worst moments rest.
+    """
+    check_choice("self-report strategy", strategy, REPORT_STRATEGIES)
+    threshold = DEFAULT_THRESHOLDS[strategy] if threshold is None else threshold
+    if not reports:
+        raise CannotLabelError("no self-reports")
+    ratings = np.array([report.rating for report in reports], dtype=float)
+    if strategy == "fixed":
+        if not 0 <= threshold <= 1:
+            raise StresskitError(f"A fixed cut is a share of the scale, 0 to 1; got {threshold}.")
+        low, high = np.array([report.scale for report in reports], dtype=float).T
+        return ((ratings - low) / (high - low) > threshold).astype(float)
+    if np.ptp(ratings) == 0:
+        raise CannotLabelError("every rating is the same")
+    centre = np.median(ratings) if strategy == "median" else ratings.mean()
+    unit = ratings.std(ddof=1) if strategy == "zscore" else 1.0
+    stressed = ratings - centre > threshold * unit + 1e-9
+    if not stressed.any():
+        raise CannotLabelError("no rating passes the person's threshold")
+    return stressed.astype(float)
+
+
+def _spans(recording: Recording, strategy: Strategy, threshold: float | None) -> list[Span]:
+    if callable(strategy):
+        return list(strategy(recording))
+    check_choice("labeling strategy", strategy, DEFAULT_THRESHOLDS)
+    if strategy in REPORT_STRATEGIES:
+        classes = label_reports(recording.reports, strategy, threshold=threshold)
+        return [(r.start, r.end, c) for r, c in zip(recording.reports, classes, strict=True)]
+    minutes = np.inf
+    if strategy == "late_baseline":
+        minutes = DEFAULT_THRESHOLDS[strategy] if threshold is None else threshold
+        if not minutes > 0:
+            raise StresskitError(f"Keep more than 0 minutes of baseline; got {minutes}.")
+    spans = [
+        (
+            max(task.start, task.end - 60 * minutes) if task.kind == "baseline" else task.start,
+            task.end,
+            float(task.kind == "stress"),
+        )
+        for task in recording.tasks
+        if task.kind != "other"
+    ]
+    if not spans:
+        raise CannotLabelError("no rest or stress tasks")
+    return spans
+
+
+def covered_share(spans: Iterable[tuple[float, float]], starts: Array, window_s: float) -> Array:
+    """The share of each window that lies inside at least one of the spans."""
+    covered, reached = np.zeros(len(starts)), -np.inf
+    for start, end in sorted(spans):
+        inside = np.minimum(end, starts + window_s) - np.maximum(max(start, reached), starts)
+        covered += np.maximum(inside, 0)
+        reached = max(reached, end)
+    return covered / window_s
+
+
+def label_windows(
+    recording: Recording,
+    starts: ArrayLike,
+    strategy: Strategy = "protocol",
+    *,
+    threshold: float | None = None,
+    rests: bool = True,
+    window_s: float = 60.0,
+) -> Array:
+    """The class of each window that begins at `starts`: 1, 0 or NaN.
+
+    "protocol" calls stress tasks 1, and the baseline and rests 0. "late_baseline" keeps only the
+    last `threshold` (4) minutes of the baseline. The strategies of `label_reports` give a report's
+    class to the time that it rates. `strategy` may also be your own function from a recording to
+    (start, end, class) spans. `rests=False` leaves the rests after stressors unlabelled.
+    """
+    starts = as_numbers(starts, "Window starts")
+    spans = _spans(recording, strategy, threshold)
+    if any(label not in (0, 1) for _, _, label in spans):
+        raise StresskitError("A labeling rule must give each span the class 0 or 1.")
+    rest, stress = (
+        covered_share([span[:2] for span in spans if span[2] == label], starts, window_s) > 0.5
+        for label in (0, 1)
+    )
+    labels = np.where(rest == stress, np.nan, stress)
+    if not rests:
+        kept = [(task.start, task.end) for task in recording.tasks if task.kind != "rest"]
+        labels[covered_share(kept, starts, window_s) <= 0.5] = np.nan
+    return labels

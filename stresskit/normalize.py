@@ -1,0 +1,85 @@
+"""Outlier rules and scalings, applied to one person's values at a time (Mishra 2020, §4.5).
+
+NaN means missing: it is ignored in every statistic and stays NaN.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stresskit.errors import StresskitError, check_choice
+from stresskit.recording import Array, as_numbers
+
+__all__ = ["handle_outliers", "mad_bounds", "scale"]
+
+Step = str | Callable[[Array], ArrayLike]
+
+OUTLIER_RULES = ("none", "winsorize", "trim")
+SCALINGS = ("none", "minmax", "zscore")
+# Makes the MAD estimate the SD of normal data. The paper does not give it, but its "more than
+# 99% unaltered" holds only with it: 3 raw MADs keep 95.7% of normal data, 3 scaled ones 99.7%.
+MAD_TO_SD = 1.4826
+
+
+def _apply_own(step: Callable[[Array], ArrayLike], values: Array) -> Array:
+    result = as_numbers(step(values.copy()), "What your function returns")
+    if result.shape != values.shape:
+        raise StresskitError(
+            f"Your function turned {values.size} values into {result.size}. "
+            "Return one for each, with NaN for those to drop."
+        )
+    return np.where(np.isnan(values), np.nan, result)
+
+
+def mad_bounds(values: ArrayLike, *, width: float = 3.0) -> tuple[float, float]:
+    """The median, minus and plus `width` scaled median absolute deviations.
+
+    Where more than half of the values are equal the MAD is zero and says nothing about spread,
+    so the bounds are infinite.
+    """
+    known = as_numbers(values, "Values")
+    known = known[~np.isnan(known)]
+    if not width > 0:
+        raise StresskitError(f"width must be above 0; got {width}.")
+    if known.size == 0:
+        return -np.inf, np.inf
+    median = float(np.median(known))
+    reach = width * MAD_TO_SD * float(np.median(np.abs(known - median))) or np.inf
+    return median - reach, median + reach
+
+
+def handle_outliers(values: ArrayLike, rule: Step) -> Array:
+    """Keep values beyond `mad_bounds` ("none"), pull them in ("winsorize") or drop them ("trim").
+
+    A dropped value becomes NaN, so that the rest keep their place in time. `rule` may also be
+    your own function of an array.
+    """
+    x = as_numbers(values, "Values")
+    if callable(rule):
+        return _apply_own(rule, x)
+    check_choice("outlier rule", rule, OUTLIER_RULES)
+    if rule == "none":
+        return x.copy()
+    clipped = np.clip(x, *mad_bounds(x))
+    return clipped if rule == "winsorize" else np.where(clipped == x, x, np.nan)
+
+
+def scale(values: ArrayLike, method: Step) -> Array:
+    """Leave values in their units ("none"), map them to 0–1 ("minmax") or to SDs ("zscore").
+
+    Values that never vary cannot be scaled, and give NaN. `method` may also be your own function
+    of an array.
+    """
+    x = as_numbers(values, "Values")
+    if callable(method):
+        return _apply_own(method, x)
+    check_choice("scaling", method, SCALINGS)
+    if method == "none":
+        return x.copy()
+    known = x[~np.isnan(x)]
+    if known.size == 0 or np.ptp(known) == 0:
+        return np.full(x.shape, np.nan)
+    if method == "minmax":
+        return (x - known.min()) / np.ptp(known)
+    return (x - known.mean()) / known.std()
