@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from stresskit.errors import DataUnavailableError, StresskitError
-    from stresskit.evaluation import Result, compare, evaluate
+    from stresskit.evaluation import evaluate
+    from stresskit.pipeline import extract, prepare
     from stresskit.recipe import Recipe
     from stresskit.recording import Beats, Recording, Report, Signal, Study, Task
+    from stresskit.result import Result, compare
     from stresskit.training import Model, fit
 
 __version__ = "0.1.0"
@@ -29,11 +31,13 @@ __all__ = [
     "Task",
     "compare",
     "evaluate",
+    "extract",
     "fit",
+    "prepare",
 ]
 
 # Cheapest first: asking for a type does not import scikit-learn.
-_HOMES = ("errors", "recording", "recipe", "training", "evaluation")
+_HOMES = ("errors", "recording", "recipe", "pipeline", "result", "training", "evaluation")
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,162 @@
+"""A recipe names one choice for each stage of the pipeline."""
+
+import dataclasses
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from stresskit.errors import StresskitError, check_choice
+from stresskit.features._heart import HEART_RATE_FEATURES, RR_FEATURES, SOURCES, VALID_BPM
+from stresskit.features._windows import Feature, feature_name, stream_of
+from stresskit.labels import DEFAULT_THRESHOLDS, Strategy
+from stresskit.models import CLASSIFIERS, make_classifier
+from stresskit.normalize import OUTLIER_RULES, SCALINGS, Step
+
+__all__ = ["Recipe"]
+
+FORMAT = 1
+# Columns of the table of windows, which no feature may be named after.
+WINDOW_COLUMNS = ("person", "start_s", "task", "usable", "reason", "label", "protocol")
+
+_NAMED = {
+    "source": SOURCES,
+    "temporal": ("none", "mishra"),
+    "smooth_over": ("recording", "labelled"),
+    "tuning": ("nested", "published"),
+}
+_NAMED_OR_OWN = {"outliers": OUTLIER_RULES, "scaling": SCALINGS, "labels": DEFAULT_THRESHOLDS}
+_RANGES = {
+    "window_s": (1.0, 86_400.0),
+    "min_coverage": (0.0, 1.0),
+    "label_threshold": (-1e6, 1e6),
+    "threshold": (0.0, 1.0),
+    "alpha": (0.0, 1.0),
+    "beta": (0.0, 1.0),
+}
+
+
+def _frozen(value: Any) -> Any:
+    """Lists, arrays and mappings as tuples, and NumPy's numbers as Python's."""
+    if isinstance(value, Mapping):
+        return tuple(sorted((key, _frozen(item)) for key, item in value.items()))
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return tuple(_frozen(item) for item in value)
+    return value.item() if isinstance(value, np.generic) else value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """A frozen choice for each stage. The book's reference describes every field.
+
+    `outliers`, `scaling`, `labels`, `classifier` and each of `features` take a built-in name, or
+    your own function or estimator. `threshold`, `alpha` and `beta` are tuned on F1 where None.
+    `grid` maps the classifier's settings to the values to try: None is its default grid, and
+    {} no search.
+    """
+
+    source: str = "device"
+    valid_bpm: tuple[float, float] | None = VALID_BPM
+    outliers: Step = "trim"
+    scaling: Step = "zscore"
+    window_s: float = 60.0
+    min_coverage: float = 0.25
+    features: Sequence[Feature] = HEART_RATE_FEATURES + RR_FEATURES
+    labels: Strategy = "protocol"
+    label_threshold: float | None = None
+    rests: bool = True
+    classifier: Any = "svm"
+    grid: Any = None
+    threshold: float | None = None
+    temporal: str = "none"
+    alpha: float | None = None
+    beta: float | None = None
+    smooth_over: str = "recording"
+    tuning: str = "nested"
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            value = _frozen(getattr(self, field.name))
+            if field.name in _RANGES and not (value is None and field.default is None):
+                low, high = _RANGES[field.name]
+                if not (isinstance(value, Real) and low <= float(value) <= high):
+                    raise StresskitError(
+                        f"{field.name} must be a number from {low:g} to {high:g}; got {value!r}."
+                    )
+                value = float(value)
+            object.__setattr__(self, field.name, value)
+        for name, choices in (_NAMED | _NAMED_OR_OWN).items():
+            if not (name in _NAMED_OR_OWN and callable(getattr(self, name))):
+                check_choice(name, getattr(self, name), choices)
+        if not isinstance(self.rests, bool):
+            raise StresskitError(f"rests must be True or False; got {self.rests!r}.")
+        match self.valid_bpm:
+            case None:
+                pass
+            case (int() | float() as low, int() | float() as high) if 0 <= low < high:
+                pass
+            case other:
+                raise StresskitError(f"valid_bpm must be (lowest, highest) or None; got {other!r}.")
+        self._check_features()
+        self._check_classifier()
+
+    def _check_features(self) -> None:
+        if not (isinstance(self.features, tuple) and self.features):
+            raise StresskitError(f"features must list at least one feature; got {self.features!r}.")
+        for feature in self.features:
+            stream_of(feature)
+        names = [*WINDOW_COLUMNS, *map(feature_name, self.features)]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise StresskitError(f"The feature name {repeated[0]!r} is taken. Give each its own.")
+
+    def _check_classifier(self) -> None:
+        try:
+            first = {name: values[0] for name, values in self.grid or ()}
+            lists = all(isinstance(values, tuple) for _, values in self.grid or ())
+        except (TypeError, ValueError, IndexError):
+            lists = False
+        if not lists:
+            raise StresskitError('grid must map settings to lists of values, as in {"C": [1, 10]}.')
+        make_classifier(self.classifier, **first)
+
+    @property
+    def _search(self) -> dict[str, Sequence[Any]]:
+        if self.grid is None and isinstance(self.classifier, str):
+            return dict(CLASSIFIERS[self.classifier][1])
+        return dict(self.grid or ())
+
+    def replace(self, **changes: Any) -> "Recipe":
+        """A copy with some choices changed."""
+        for name in changes:
+            check_choice("recipe field", name, vars(self))
+        return dataclasses.replace(self, **changes)
+
+    def to_json(self) -> str:
+        """The recipe as versioned JSON. Your own functions and estimators cannot be stored."""
+        choices = vars(self) | {"grid": None if self.grid is None else dict(self.grid)}
+        for name, value in choices.items():
+            try:
+                json.dumps(value)
+            except TypeError:
+                raise StresskitError(
+                    f"{name} holds your own code, which JSON cannot store. Save the recipe with a "
+                    "built-in choice there, and put yours back with replace() after loading."
+                ) from None
+        return json.dumps({"format": FORMAT, "recipe": choices}, indent=1)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Recipe":
+        """The recipe that `to_json` wrote. Fields that it lacks take their defaults."""
+        try:
+            stored = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
+            version, choices = stored["format"], dict(stored["recipe"])
+        except (ValueError, TypeError, KeyError) as error:
+            raise StresskitError(f"This is not a stored recipe ({error!r}).") from None
+        if version != FORMAT:
+            raise StresskitError(
+                f"The recipe has format {version!r}, and this stresskit reads {FORMAT}. Upgrade it."
+            )
+        return cls().replace(**choices)
