@@ -6,7 +6,15 @@ the publisher, unless `STRESSKIT_OFFLINE=1`. Every file is checked against its S
 
 from collections.abc import Iterable
 
-from stresskit.datasets import _gudb, _noneeg, _stress_predict, _wearable_stress
+from stresskit.datasets import (
+    _gudb,
+    _mmash,
+    _noneeg,
+    _stress_predict,
+    _wearable_exercise,
+    _wearable_stress,
+    _welltory,
+)
 from stresskit.datasets._download import absent, obtain
 from stresskit.datasets._registry import Dataset
 from stresskit.errors import check_choice
@@ -18,9 +26,12 @@ _DATASETS = {
     dataset.name: dataset
     for dataset in (
         _wearable_stress.DATASET,
+        _wearable_exercise.DATASET,
         _stress_predict.DATASET,
         _noneeg.DATASET,
         _gudb.DATASET,
+        _mmash.DATASET,
+        _welltory.DATASET,
     )
 }
 

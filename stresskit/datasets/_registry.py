@@ -21,9 +21,21 @@ class File:
     channels: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class Archive:
+    """A zip that holds every file under its path. Its address is `source`, followed by `name`."""
+
+    source: str
+    name: str
+    sha256: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Dataset:
-    """A public data set. A file's addresses are each of `sources`, followed by its path."""
+    """A public data set. A file's addresses are each of `sources`, followed by its path.
+
+    A publisher's `archive`, if there is one, is tried before them.
+    """
 
     name: str
     title: str
@@ -34,6 +46,7 @@ class Dataset:
     channels: tuple[str, ...]
     files: tuple[File, ...]
     read: Callable[[Paths, frozenset[str]], Study]
+    archive: Archive | None = None
 
     def select(self, channels: Iterable[str] | None) -> frozenset[str]:
         """The channels to load: all of them, or those asked for, which the set must have."""

@@ -1,0 +1,120 @@
+"""A data set that its publisher offers as one zip, served from loopback."""
+
+import hashlib
+import io
+import threading
+import zipfile
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from stresskit import datasets
+from stresskit.datasets._download import absent, obtain
+from stresskit.datasets._registry import Archive, File
+from stresskit.errors import DataUnavailableError
+
+FILES = {"Data/a.csv": b"1\n2\n", "Data/b.csv": b"3\n4\n"}
+
+
+def sha256(content):
+    return hashlib.sha256(content).hexdigest()
+
+
+def zipped(members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.server.asked.append(self.path)
+            body = self.server.pages.get(self.path)
+            self.send_response(404 if body is None else 200)
+            self.send_header("Content-Length", str(len(body or b"")))
+            self.end_headers()
+            self.wfile.write(body or b"")
+
+        def log_message(self, *args):
+            pass
+
+    monkeypatch.setenv("STRESSKIT_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("STRESSKIT_DATA", str(tmp_path / "own"))
+    monkeypatch.setenv("STRESSKIT_OFFLINE", "0")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.asked, server.pages = [], {f"/mirror/{name}": body for name, body in FILES.items()}
+        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
+        thread.start()
+        yield server
+        server.shutdown()
+        thread.join()
+
+
+def publish(server, members):
+    server.pages["/publisher/all.zip"] = content = zipped(members)
+    address = f"http://127.0.0.1:{server.server_port}"
+    return replace(
+        datasets.describe("mmash"),
+        name="toy",
+        archive=Archive(f"{address}/publisher/", "all.zip", sha256(content)),
+        sources=(f"{address}/mirror/",),
+        channels=("a", "b"),
+        files=tuple(File(name, len(b), sha256(b), (name[5],)) for name, b in FILES.items()),
+    )
+
+
+def contents(paths):
+    return {name: path.read_bytes() for name, path in paths.items()}
+
+
+def test_one_download_of_the_zip_serves_every_channel(server):
+    toy = publish(server, FILES)
+    assert list(obtain(toy, ["a"])) == ["Data/a.csv"]
+    assert contents(obtain(toy, None)) == FILES
+    assert server.asked == ["/publisher/all.zip"]
+
+
+def test_only_registered_files_are_unpacked_and_the_zip_is_not_kept(server, tmp_path):
+    paths = obtain(publish(server, {**FILES, "../stray.txt": b"x", "Data/c.csv": b"x"}), None)
+    assert {path for path in tmp_path.rglob("*") if path.is_file()} == set(paths.values())
+
+
+def test_the_publishers_line_endings_are_accepted(server):
+    windows = {name: body.replace(b"\n", b"\r\n") for name, body in FILES.items()}
+    assert contents(obtain(publish(server, windows), None)) == windows
+
+
+@pytest.mark.parametrize(("served", "cause"), [(None, "404"), (b"not the zip", "SHA-256")])
+def test_the_mirror_stands_in_for_a_missing_or_wrong_zip(server, capsys, served, cause):
+    toy = publish(server, FILES)
+    server.pages["/publisher/all.zip"] = served
+    assert contents(obtain(toy, None)) == FILES
+    assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("member", [{}, {"Data/b.csv": b"altered"}])
+def test_the_mirror_gives_a_file_that_the_zip_lacks_or_has_otherwise(server, member):
+    toy = publish(server, {"Data/a.csv": FILES["Data/a.csv"], **member})
+    assert contents(obtain(toy, None)) == FILES
+    assert server.asked == ["/publisher/all.zip", "/mirror/Data/b.csv"]
+
+
+def test_offline_needs_the_users_own_zip_and_checks_it(server, tmp_path, monkeypatch):
+    monkeypatch.setenv("STRESSKIT_OFFLINE", "1")
+    toy, own = publish(server, FILES), tmp_path / "own" / "toy" / "all.zip"
+    with pytest.raises(DataUnavailableError, match="forbids downloads"):
+        obtain(toy, None)
+    own.parent.mkdir(parents=True)
+    own.write_bytes(b"cut short")
+    with pytest.raises(DataUnavailableError, match="not the published file"):
+        obtain(toy, None)
+    own.write_bytes(server.pages["/publisher/all.zip"])
+    assert absent(toy, None) == []
+    assert contents(obtain(toy, None)) == FILES
+    assert own.is_file() and server.asked == []
