@@ -1,0 +1,187 @@
+"""Breath cycles in a respiration signal, by cStress's method or by Plarre's."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.ndimage import uniform_filter1d
+from scipy.signal import find_peaks, periodogram
+
+from stresskit.errors import StresskitError, check_choice
+from stresskit.recording import Array, Signal
+from stresskit.signals._arrays import (
+    Indices,
+    blocks,
+    bridge,
+    check_range,
+    reduce_spans,
+    running_median,
+    runs,
+    vertex,
+    waveform,
+)
+
+BREATH_METHODS = ("cstress", "plarre")
+LOWEST_RESP_HZ = 4.0
+WORKING_HZ = 20.0  # Faster signals are averaged down to one to two times this rate.
+SMOOTHING_S = 5 / (64 / 3)  # Five samples of AutoSense.
+CURVE_S = 8.0
+RATE_BLOCK_S, RATE_BLOCKS = 30.0, 5
+BREATHING_HZ = (0.1, 1.1)
+RIPPLE_SHARE, LONGEST_RIPPLE_S = 0.25, 1.0  # Of a typical breath; and at most.
+AMPLITUDE_BREATHS = 31
+ROUNDING_SHARE = 1e-9
+PLARRE_WINDOW_S, PLARRE_PERCENTILE, PLARRE_APART_S = 60.0, 75, 1.5
+
+
+def slow_down(samples: Array, fs: float) -> Signal:
+    """Means of neighbouring samples, at the working rate. A mean with a sample missing is NaN."""
+    step = max(int(fs // WORKING_HZ), 1)
+    rows = samples[: len(samples) // step * step].reshape(-1, step)
+    with np.errstate(invalid="ignore"):
+        return Signal(rows.mean(axis=1), fs / step, start=(step - 1) / 2 / fs)
+
+
+def _moving_average(values: Array, widths: Array | float) -> Array:
+    """Centred means over `widths` samples, made odd; shorter at the ends."""
+    reach, at = (np.asarray(widths) // 2).astype(np.intp), np.arange(len(values))
+    low, high = np.maximum(at - reach, 0), np.minimum(at + reach + 1, len(values))
+    sums = np.r_[0.0, np.cumsum(values - values[0])]
+    return (sums[high] - sums[low]) / (high - low) + values[0]
+
+
+def _typical_breath_s(swing: Array, fs: float) -> Array:
+    """The period of the strongest rhythm around each sample."""
+    size = round(RATE_BLOCK_S * fs)
+    hz, power = periodogram(blocks(swing, size), fs, "hann")
+    band = (hz >= BREATHING_HZ[0]) & (hz <= BREATHING_HZ[1])
+    # Divided by frequency, so that of two like rhythms the slower wins: the faster is the heart.
+    strongest = hz[band][np.argmax(power[:, band] / hz[band], axis=1)]
+    return np.repeat(1 / running_median(strongest, RATE_BLOCKS), size)[: len(swing)]
+
+
+def _tops(values: Array, edges: Indices) -> Indices:
+    """Where `values` is highest between each edge and the next; the middle of a level top."""
+    span = values[edges[0] : edges[-1]]
+    highest = np.maximum.reduceat(span, edges[:-1] - edges[0])
+    at = edges[0] + np.flatnonzero(span == np.repeat(highest, np.diff(edges)))
+    first = np.searchsorted(at, edges)
+    return at[(first[:-1] + first[1:]) // 2]
+
+
+def _valleys(smooth: Array, peaks: Indices) -> Indices:
+    """The lowest point before each peak, and after the last."""
+    return _tops(-smooth, np.r_[0, peaks, len(smooth)])
+
+
+def _peaks_over_curve(smooth: Array, curve: Array, fs: float) -> Indices:
+    """The highest point of each stretch above the curve."""
+    period = _typical_breath_s(smooth - curve, fs)
+    calm = _moving_average(smooth, np.minimum(RIPPLE_SHARE * period, LONGEST_RIPPLE_S) * fs)
+    rises, falls = runs(calm - curve > ROUNDING_SHARE * np.abs(smooth).max())
+    if not len(rises):
+        return rises
+    peaks = _tops(smooth, np.unique(np.r_[rises, falls]))[::2]
+    return peaks[(peaks > 0) & (peaks < len(smooth) - 1)]
+
+
+def _without_bumps(smooth: Array, peaks: Indices, share: float, shortest: float) -> Indices:
+    """Delete the pairs of peak and valley that are too shallow, or too brief, to be breaths."""
+    depth = smooth[peaks] - smooth[_valleys(smooth, peaks)[:-1]]
+    least = share * uniform_filter1d(depth, AMPLITUDE_BREATHS)
+    while len(peaks) > 1:
+        valleys = _valleys(smooth, peaks)
+        swing = smooth[peaks] - np.maximum(smooth[valleys[:-1]], smooth[valleys[1:]])
+        bump = (swing <= least) | (np.diff(valleys) < shortest)
+        # Of two neighbouring bumps only the lesser goes: the other may then be a whole breath.
+        rank = np.r_[np.inf, np.where(bump, swing, np.inf), np.inf]
+        bump &= (swing < rank[:-2]) & (swing <= rank[2:])
+        if not bump.any():
+            break
+        peaks, least = peaks[~bump], least[~bump]
+    return peaks
+
+
+def _plarre_peaks(smooth: Array, fs: float) -> Indices:
+    size = round(PLARRE_WINDOW_S * fs)
+    heights = np.percentile(blocks(smooth, size), PLARRE_PERCENTILE, axis=1)
+    return find_peaks(
+        smooth, height=np.repeat(heights, size)[: len(smooth)], distance=PLARRE_APART_S * fs
+    )[0]
+
+
+def _smooth(slow: Signal) -> Array:
+    width = round(SMOOTHING_S * slow.fs) | 1
+    return np.convolve(
+        np.pad(bridge(slow.values), width // 2, "edge"), np.ones(width) / width, "valid"
+    )
+
+
+def breath_curves(resp: ArrayLike, fs: float, *, curve_s: float = CURVE_S) -> tuple[Signal, Signal]:
+    """The smoothed signal and the moving-average curve that `detect_breaths` works from."""
+    slow = slow_down(waveform(resp, fs, "respiration signal", LOWEST_RESP_HZ), fs)
+    check_range("curve_s", curve_s, 1, 120)
+    if not len(slow.values):
+        return slow, slow
+    smooth, gaps = _smooth(slow), 0 * slow.values
+    curve = _moving_average(smooth, curve_s * slow.fs)
+    return (
+        Signal(smooth + gaps, slow.fs, start=slow.start),
+        Signal(curve + gaps, slow.fs, start=slow.start),
+    )
+
+
+def detect_breaths(
+    resp: ArrayLike,
+    fs: float,
+    *,
+    method: str = "cstress",
+    curve_s: float = CURVE_S,
+    amplitude_share: float = 0.2,
+    duration_s: tuple[float, float] = (0.9, 12.5),
+) -> pd.DataFrame:
+    """A row per breath: `start`, `peak` and `end` in seconds, and the `amplitude` breathed in.
+
+    A breath runs from valley to valley, lasts within `duration_s`, and never spans a NaN. The
+    signal must rise on breathing in. Its quality is not judged here: see `find_breaths`.
+
+    "cstress" (Hovsepian 2015, Respiration features) takes a peak from each stretch above a moving
+    average `curve_s` wide, and deletes those that rise or fall by no more than `amplitude_share`
+    of the mean. Departures: that mean is of the 31 breaths around, and crossings are found after
+    smoothing over a quarter of a typical breath, so that the heart's ripple makes none.
+
+    "plarre" (Plarre 2011, section 4.1) takes the peaks above each minute's 75th percentile that
+    are 1.5 s apart or more. It ignores `curve_s` and `amplitude_share`.
+    """
+    check_choice("breath detector", method, BREATH_METHODS)
+    check_range("amplitude_share", amplitude_share, 0, 1)
+    if np.shape(duration_s) != (2,) or not 0 <= duration_s[0] < duration_s[1]:
+        raise StresskitError(f"duration_s must be (shortest, longest) seconds; got {duration_s!r}.")
+    signal, curve = breath_curves(resp, fs, curve_s=curve_s)
+    smooth, rate = bridge(signal.values), signal.fs
+    if len(smooth) < 3:
+        peaks = np.empty(0, dtype=np.intp)
+    elif method == "plarre":
+        peaks = _plarre_peaks(smooth, rate)
+    else:
+        peaks = _peaks_over_curve(smooth, bridge(curve.values), rate)
+        if len(peaks):
+            peaks = _without_bumps(smooth, peaks, amplitude_share, duration_s[0] * rate)
+    if not len(peaks):
+        return pd.DataFrame(columns=["start", "peak", "end", "amplitude"], dtype=np.float64)
+
+    valleys = _valleys(smooth, peaks)
+    turns = signal.start + vertex(smooth, valleys) / rate
+    breaths = pd.DataFrame(
+        {
+            "start": turns[:-1],
+            "peak": signal.start + vertex(smooth, peaks) / rate,
+            "end": turns[1:],
+            "amplitude": smooth[peaks] - smooth[valleys[:-1]],
+        }
+    )
+    # A valley next to a gap, or to an end of the signal, may not be the true one.
+    padded = np.r_[np.nan, signal.values, np.nan]
+    whole = ~np.isnan(reduce_spans(np.add, padded, valleys[:-1], valleys[1:] + 3))
+    ordered = (breaths.start < breaths.peak) & (breaths.peak < breaths.end)
+    lasts = (breaths.end - breaths.start).between(*duration_s)
+    return breaths[whole & ordered & lasts].reset_index(drop=True)

@@ -1,0 +1,230 @@
+"""R peaks, after Pan and Tompkins (1985), doi:10.1109/TBME.1985.325532."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.signal import butter, find_peaks, resample_poly, sosfiltfilt
+
+from stresskit.recording import Array
+from stresskit.signals._arrays import (
+    Indices,
+    blocks,
+    filter_in_chunks,
+    running_median,
+    vertex,
+    waveform,
+)
+
+LOWEST_ECG_HZ = 45.0
+WORKING_HZ = 120.0  # Every stage after the filter runs at one to two times this rate.
+BAND_HZ = (5.0, 18.0)
+FILTER_REACH_S = 3.0
+INTEGRATION_S = 0.12
+REFRACTORY_S = 0.2
+T_WAVE_S = 0.36
+LEVEL_BLOCK_S, LEVEL_BLOCKS = 1.5, 7
+# Shares below are of amplitudes: square roots of the integrated signal.
+THRESHOLD_SHARE = 0.3  # Of the way from the noise level to the signal level.
+SEARCH_BACK_SHARE = 0.4  # Of that.
+T_WAVE_SHARE = 0.6  # Of the beat before.
+LEAST_CONTRAST = 2.5  # Signal level over noise level. Noise alone has about 2.
+ROUNDING_SHARE = 1e-7  # Of the largest value in a block: smaller ripples are arithmetic.
+MISSED_RR, INTRUDED_RR = 1.5, 1.3  # In local median intervals.
+RHYTHM_BEATS, HABIT_BEATS = 17, 301
+SLOWEST_RHYTHM = 1.25  # Times the habitual interval; beyond it, every other beat may be lost.
+ALIKE = 0.85  # The correlation between two beats of one shape.
+QRS_REACH_S = 0.07
+SHAPE_REACH_S = 0.2
+POLARITY_BEATS = 61
+POLARITY_RATIO = 1.5
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PanTompkins:
+    """Each stage of R-peak detection, sampled at `fs` Hz, and the `peaks` in seconds."""
+
+    fs: float
+    filtered: Array
+    derivative: Array
+    integrated: Array
+    peaks: Array
+    _thresholds: Array
+
+    @property
+    def times(self) -> Array:
+        """When each sample of a stage lies."""
+        return np.arange(len(self.filtered), dtype=np.float64) / self.fs
+
+    @property
+    def squared(self) -> Array:
+        """The stage between `derivative` and `integrated`."""
+        return self.derivative**2
+
+    @property
+    def threshold(self) -> Array:
+        """What `integrated` must pass, outside a search-back."""
+        return np.repeat(self._thresholds**2, round(LEVEL_BLOCK_S * self.fs))[: len(self.filtered)]
+
+
+def _band_pass(ecg: Array, fs: float) -> tuple[Array, float]:
+    """The QRS band without delay, and its rate."""
+    sos = butter(3, BAND_HZ, "bandpass", fs=fs, output="sos")
+    step, margin = max(int(fs // WORKING_HZ), 1), int(FILTER_REACH_S * fs)
+
+    def apply(chunk: Array) -> Array:
+        return sosfiltfilt(sos, chunk, padtype="even", padlen=min(margin, len(chunk) - 1))
+
+    filtered = filter_in_chunks(ecg, apply, margin=margin, step=step)
+    if fs >= WORKING_HZ:
+        return filtered, fs / step
+    factor = ceil(WORKING_HZ / fs)
+    return resample_poly(filtered, factor, 1), fs * factor
+
+
+def _levels(integrated: Array, fs: float) -> tuple[Array, Array]:
+    """The typical height of a beat, and of the lull between beats, in each block."""
+    rows = blocks(integrated, round(LEVEL_BLOCK_S * fs))
+    lulls = np.sort(rows[:, ::3], axis=1)[:, rows.shape[1] // 12]
+    signal, noise = (running_median(np.sqrt(x), LEVEL_BLOCKS) for x in (rows.max(axis=1), lulls))
+    return signal, noise
+
+
+def shapes(filtered: Array, fs: float, positions: Array) -> Array:
+    """The filtered ECG around each position, in samples: a row each, of length 1."""
+    reach, whole = round(SHAPE_REACH_S * fs), positions.astype(np.intp)
+    around, part = whole[:, None] + np.arange(-reach, reach + 1, 2), (positions - whole)[:, None]
+    rows = filtered.take(around, mode="clip") * (1 - part)
+    rows += filtered.take(around + 1, mode="clip") * part
+    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
+    return rows / np.where(lengths > 0, lengths, 1)
+
+
+def _without_t_waves(beats: Indices, times: Array, heights: Array) -> Indices:
+    """Drop a beat that is close to a much taller one: a T wave, or a tall P wave."""
+    close, ratio = np.diff(times[beats]) < T_WAVE_S, heights[beats[1:]] / heights[beats[:-1]]
+    wave = np.zeros(len(beats), dtype=bool)
+    wave[1:] |= close & (ratio < T_WAVE_SHARE)
+    wave[:-1] |= close & (1 / ratio < T_WAVE_SHARE)
+    return beats[~wave]
+
+
+def _search_back(beats: Indices, times: Array, heights: Array, possible: Indices) -> Indices:
+    """In each interval that is too long for the rhythm, take the tallest lesser peak."""
+    while len(beats) > 2:
+        intervals = np.diff(times[beats])
+        usual = np.minimum(
+            running_median(intervals, RHYTHM_BEATS),
+            SLOWEST_RHYTHM * running_median(intervals, HABIT_BEATS),
+        )
+        possible = possible[(possible > beats[0]) & (possible < beats[-1])]
+        slot = np.searchsorted(beats, possible) - 1
+        room = np.minimum(
+            times[possible] - times[beats[slot]], times[beats[slot + 1]] - times[possible]
+        )
+        fits = (intervals[slot] > MISSED_RR * usual[slot]) & (
+            room > np.minimum(T_WAVE_S, 0.6 * usual[slot])
+        )
+        if not fits.any():
+            break
+        possible, slot = possible[fits], slot[fits]
+        tallest_first = np.argsort(-heights[possible])
+        chosen = tallest_first[np.unique(slot[tallest_first], return_index=True)[1]]
+        beats = np.union1d(beats, possible[chosen])
+    return beats
+
+
+def _locate(filtered: Array, fs: float, centres: Indices) -> Array:
+    """Each complex's main deflection, in fractions of a sample.
+
+    Complexes that go about as far up as down must all be timed on one side, or intervals would
+    jitter. So the recording's usual side wins unless the other is clearly taller.
+    """
+    reach = round(QRS_REACH_S * fs)
+    rows = filtered.take(centres[:, None] + np.arange(-reach, reach + 1), mode="clip")
+    up, down = np.maximum(rows.max(axis=1), 1e-300), np.maximum(-rows.min(axis=1), 1e-300)
+    lean = np.log(up) - np.log(down)
+    side = np.full(len(centres), 1.0 if np.median(lean) >= 0 else -1.0)
+    local = running_median(lean, POLARITY_BEATS)
+    side = np.where(np.abs(local) > np.log(POLARITY_RATIO) / 2, np.sign(local), side)
+    side = np.where(np.abs(lean) > np.log(POLARITY_RATIO), np.sign(lean), side)
+    tips = centres - reach + np.argmax(rows * side[:, None], axis=1)
+    return vertex(filtered, np.clip(tips, 0, len(filtered) - 1))
+
+
+def _without_intruders(positions: Array, filtered: Array, fs: float) -> Array:
+    """Drop a peak that splits an ordinary interval and is less like a beat than those around it."""
+    while len(positions) > 4:
+        usual = running_median(np.diff(positions), RHYTHM_BEATS)[1:]
+        suspects = 1 + np.flatnonzero(positions[2:] - positions[:-2] < INTRUDED_RR * usual)
+        nearby = np.clip(suspects[:, None] + np.arange(-8, 9), 0, len(positions) - 1)
+        needed, rows = np.unique(nearby, return_inverse=True)
+        if not len(needed):
+            break
+        around = shapes(filtered, fs, positions[needed])[rows.reshape(nearby.shape)]
+        typical = np.median(around, axis=1)
+        typical /= np.maximum(np.linalg.norm(typical, axis=1, keepdims=True), 1e-12)
+        before, own, after = np.einsum("ijk,ik->ji", around[:, 7:10], typical)
+        intruders = suspects[(own < ALIKE) & (own < before) & (own < after)]
+        if not len(intruders):
+            break
+        positions = np.delete(positions, intruders)
+    return positions
+
+
+def pan_tompkins(ecg: ArrayLike, fs: float) -> PanTompkins:
+    """Detect R peaks, and keep each stage: band-pass, derivative, square, integral, threshold.
+
+    Departures from the paper, whose detector ran live at 200 Hz:
+
+    - The filters have no delay, the band is 5–18 Hz, and the integral spans 120 ms.
+    - Signal and noise levels are medians over the 10 s around a peak, not running means of the
+      past, so there is no learning phase and an artefact cannot blind the detector.
+    - Where the two levels are close there is only noise, and no beat is reported.
+    - A peak that splits an ordinary interval and has a shape of its own is dropped. That loses
+      interpolated ventricular beats.
+    - Peaks are timed between samples, on the filtered signal, whichever way up the lead is.
+    """
+    samples = waveform(ecg, fs, "ECG", LOWEST_ECG_HZ)
+    if len(samples) < REFRACTORY_S * fs:
+        none = np.empty(0)
+        return PanTompkins(
+            fs=fs, filtered=none, derivative=none, integrated=none, peaks=none, _thresholds=none
+        )
+    filtered, rate = _band_pass(samples, float(fs))
+    derivative = np.correlate(filtered, np.array([-1, -2, 0, 2, 1]) * rate / 8, "same")
+    width = round(INTEGRATION_S * rate) | 1
+    # Not a running sum, whose rounding would carry one huge artefact through all that follows.
+    integrated = np.convolve(derivative**2, np.full(width, 1 / width), "same")
+
+    signal, noise = _levels(integrated, rate)
+    reach = THRESHOLD_SHARE * (signal - noise)
+    candidates = find_peaks(integrated, distance=REFRACTORY_S * rate)[0]
+    block = candidates // round(LEVEL_BLOCK_S * rate)
+    times, heights = candidates / rate, np.sqrt(integrated[candidates])
+    raw = samples.take(np.round(times * fs).astype(np.intp), mode="clip")
+    real = (signal > LEAST_CONTRAST * noise)[block] & (heights > ROUNDING_SHARE * rate * abs(raw))
+    excess = np.where(real, heights - noise[block], -1.0)
+
+    beats = _without_t_waves(np.flatnonzero(excess > reach[block]), times, heights)
+    lesser = np.flatnonzero(excess > SEARCH_BACK_SHARE * reach[block])
+    beats = _search_back(beats, times, heights, lesser)
+    positions = _locate(filtered, rate, candidates[beats]) if len(beats) else np.empty(0)
+    return PanTompkins(
+        fs=rate,
+        filtered=filtered,
+        derivative=derivative,
+        integrated=integrated,
+        peaks=_without_intruders(positions, filtered, rate) / rate,
+        _thresholds=noise + reach,
+    )
+
+
+def detect_r_peaks(ecg: ArrayLike, fs: float) -> Array:
+    """The times of the R peaks, in seconds from the first sample. NaN marks missing samples.
+
+    Any unit and either polarity will do; `pan_tompkins` gives the method. Neighbouring peaks may
+    have a gap between them, so take intervals from `find_beats`, not from differences of these.
+    """
+    return pan_tompkins(ecg, fs).peaks
