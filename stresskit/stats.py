@@ -1,0 +1,174 @@
+"""Small statistics that several chapters share. NaN is missing, and is left out.
+
+Each takes independent observations. Windows of one person are not: give one value a person.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from stresskit.errors import StresskitError
+from stresskit.recording import Array, as_numbers
+
+__all__ = [
+    "Agreement",
+    "Estimate",
+    "Significance",
+    "anova",
+    "bland_altman",
+    "bootstrap",
+    "cronbach_alpha",
+    "paired_t",
+    "pearson",
+    "repeated_anova",
+    "welch",
+]
+
+DRAWS = 2000
+
+
+class Estimate(NamedTuple):
+    """A value, its 95% interval, and how many observations it rests on."""
+
+    value: float
+    low: float
+    high: float
+    n: int
+
+
+class Significance(NamedTuple):
+    """A statistic, its two-sided p-value (both NaN if undefined), and the observations used."""
+
+    statistic: float
+    p: float
+    n: int
+
+
+class Agreement(NamedTuple):
+    """The mean difference, and the limits within which 95% of normal differences fall."""
+
+    bias: float
+    low: float
+    high: float
+    n: int
+
+
+def _known(values: ArrayLike) -> Array:
+    """The rows that have no NaN."""
+    array = np.atleast_1d(as_numbers(values, "Observations"))
+    return array[~np.isnan(array).any(axis=tuple(range(1, array.ndim)))]
+
+
+def _pairs(first: ArrayLike, second: ArrayLike) -> Array:
+    a, b = as_numbers(first, "Observations"), as_numbers(second, "Observations")
+    if a.ndim != 1 or a.shape != b.shape:
+        raise StresskitError(f"Pairs need two series of one length; got {a.shape} and {b.shape}.")
+    return _known(np.column_stack([a, b])).T
+
+
+def _table(values: ArrayLike, columns: str) -> Array:
+    table = _known(values)
+    if table.ndim != 2 or table.shape[1] < 2:
+        raise StresskitError(f"Give a table of two or more {columns}; got shape {table.shape}.")
+    return table
+
+
+def _varies(values: Array) -> bool:
+    return len(values) > 1 and bool(np.ptp(values) > 1e-12 * np.abs(values).max())
+
+
+def bootstrap(values: ArrayLike, statistic: Callable[[Array], float] = np.mean) -> Estimate:
+    """`statistic` of one value or row a person, with its interval from drawing people again.
+
+    The draws are always the same. With fewer than two people the interval is NaN.
+    """
+    people = _known(values)
+    if len(people) < 2:
+        return Estimate(
+            float(statistic(people)) if len(people) else np.nan, np.nan, np.nan, len(people)
+        )
+    drawn = np.random.default_rng(0).integers(len(people), size=(DRAWS, len(people)))
+    draws = _known([statistic(people[rows]) for rows in drawn])
+    low, high = np.percentile(draws, [2.5, 97.5]) if len(draws) else (np.nan, np.nan)
+    return Estimate(float(statistic(people)), float(low), float(high), len(people))
+
+
+def welch(first: ArrayLike, second: ArrayLike) -> Significance:
+    """Welch's t for two groups with unequal variances; positive if the first is higher."""
+    a, b = _known(first), _known(second)
+    if min(len(a), len(b)) < 2 or not (_varies(a) or _varies(b)):
+        return Significance(np.nan, np.nan, len(a) + len(b))
+    t, p = stats.ttest_ind_from_stats(
+        a.mean(), a.std(ddof=1), len(a), b.mean(), b.std(ddof=1), len(b), equal_var=False
+    )
+    return Significance(float(t), float(p), len(a) + len(b))
+
+
+def paired_t(first: ArrayLike, second: ArrayLike) -> Significance:
+    """The t-test on each person's difference; positive if the first is higher."""
+    differences = np.subtract(*_pairs(first, second))
+    t, p = stats.ttest_1samp(differences, 0) if _varies(differences) else (np.nan, np.nan)
+    return Significance(float(t), float(p), len(differences))
+
+
+def anova(*groups: ArrayLike) -> Significance:
+    """One-way ANOVA's F for independent groups."""
+    if len(groups) < 2:
+        raise StresskitError(f"ANOVA compares two or more groups; got {len(groups)}.")
+    known = [_known(group) for group in groups]
+    defined = min(map(len, known)) > 1 and any(map(_varies, known))
+    f, p = stats.f_oneway(*known) if defined else (np.nan, np.nan)
+    return Significance(float(f), float(p), sum(map(len, known)))
+
+
+def repeated_anova(table: ArrayLike) -> Significance:
+    """One-way repeated-measures F for a row a person and a column a condition.
+
+    People who lack a condition are left out. The p-value assumes sphericity.
+    """
+    x = _table(table, "conditions")
+    people, conditions = x.shape
+    if people < 2:
+        return Significance(np.nan, np.nan, people)
+    within = x - x.mean(axis=1, keepdims=True)
+    effect, error = people * (within.mean(axis=0) ** 2).sum(), people * within.var(axis=0).sum()
+    if error <= 1e-12 * effect:
+        return Significance(np.nan, np.nan, people)
+    f = effect / error * (people - 1)
+    p = stats.f.sf(f, conditions - 1, (conditions - 1) * (people - 1))
+    return Significance(float(f), float(p), people)
+
+
+def pearson(first: ArrayLike, second: ArrayLike) -> Significance:
+    """Pearson's r. NaN for fewer than three pairs, or a series that never varies."""
+    a, b = _pairs(first, second)
+    r, p = stats.pearsonr(a, b) if len(a) > 2 and _varies(a) and _varies(b) else (np.nan, np.nan)
+    return Significance(float(r), float(p), len(a))
+
+
+def bland_altman(measured: ArrayLike, reference: ArrayLike) -> Agreement:
+    """How far one device is from another, in their unit: a correlation cannot see a bias."""
+    differences = np.subtract(*_pairs(measured, reference))
+    if len(differences) < 2:
+        return Agreement(np.nan, np.nan, np.nan, len(differences))
+    bias, reach = float(differences.mean()), 1.96 * float(differences.std(ddof=1))
+    return Agreement(bias, bias - reach, bias + reach, len(differences))
+
+
+def cronbach_alpha(answers: ArrayLike, *, standardized: bool = False) -> float:
+    """How well items (columns) agree over reports (rows). Reverse-code them first.
+
+    `standardized` gives every item the same variance; for two items α is then 2r / (1 + r).
+    """
+    x = _table(answers, "items")
+    if standardized:
+        if not all(map(_varies, x.T)):
+            return np.nan
+        x = x / x.std(axis=0)
+    if not _varies(x.sum(axis=1)):
+        return np.nan
+    items = x.shape[1]
+    return float(items / (items - 1) * (1 - x.var(axis=0).sum() / x.sum(axis=1).var()))
