@@ -58,6 +58,21 @@ class Signal:
         if not (np.isfinite(self.fs) and self.fs > 0):
             raise StresskitError(f"The sampling rate must be above 0 Hz; got {self.fs}.")
 
+    @classmethod
+    def join(cls, parts: Sequence["Signal"]) -> "Signal":
+        """Parts of one channel, in order, as a single signal with NaN between them."""
+        if len({(part.fs, part.unit, part.values.shape[1:]) for part in parts}) != 1:
+            raise StresskitError("Join one or more signals with the same rate, unit and axes.")
+        first = parts[0]
+        offsets = [round((part.start - first.start) * first.fs) for part in parts]
+        ends = [offset + len(part.values) for offset, part in zip(offsets, parts, strict=True)]
+        if any(offset < end for offset, end in zip(offsets[1:], ends, strict=False)):
+            raise StresskitError("Signals to join must be in order, and must not overlap.")
+        values = np.full((ends[-1], *first.values.shape[1:]), np.nan)
+        for part, offset, end in zip(parts, offsets, ends, strict=True):
+            values[offset:end] = part.values
+        return cls(values, first.fs, first.unit, first.start)
+
     @property
     def times(self) -> Array:
         """When each sample was taken."""

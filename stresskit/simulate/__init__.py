@@ -5,7 +5,21 @@ method works on people.
 """
 
 from stresskit.simulate._body import Body, Traits
+from stresskit.simulate._days import Day, Event
+from stresskit.simulate._field import FieldSimulation, FieldTruth, field_study
 from stresskit.simulate._lab import lab_study
-from stresskit.simulate._truth import Simulation, Truth
+from stresskit.simulate._truth import Fault, Simulation, Truth
 
-__all__ = ["Body", "Simulation", "Traits", "Truth", "lab_study"]
+__all__ = [
+    "Body",
+    "Day",
+    "Event",
+    "Fault",
+    "FieldSimulation",
+    "FieldTruth",
+    "Simulation",
+    "Traits",
+    "Truth",
+    "field_study",
+    "lab_study",
+]

@@ -70,7 +70,7 @@ def follow(target: Array, rise_s: float, fall_s: float) -> Array:
 
 def simulate_body(demand: Array, movement: Array, streams: Streams) -> Body:
     """One person's response to `demand` and `movement`, both given once a second."""
-    traits, rng, seconds = draw_traits(streams("traits")), streams("body"), len(demand)
+    traits, rng, seconds = draw_traits(streams.lasting("traits")), streams("body"), len(demand)
     response = follow(demand, AROUSAL_RISE_S, AROUSAL_FALL_S) * (1 if traits.responder else 0.1)
     arousal = response + 0.15 * wander(rng, seconds, 60)
     exertion = follow(movement, EXERTION_RISE_S, traits.recovery_s)

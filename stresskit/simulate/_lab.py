@@ -1,12 +1,15 @@
 """A lab visit: a baseline, then three stressors with a rest after each."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from stresskit.errors import StresskitError
 from stresskit.recording import Array, Recording, Report, Study, Task
+from stresskit.simulate._answers import five_items
 from stresskit.simulate._body import Body, simulate_body
 from stresskit.simulate._random import Streams, cohort
-from stresskit.simulate._strap import wear_strap
+from stresskit.simulate._sensors import Sensor, wear
+from stresskit.simulate._strap import check_artefacts, wear_strap
 from stresskit.simulate._truth import Simulation, Truth
 
 # Name, kind, minutes, typical demand.
@@ -41,35 +44,44 @@ def _rate(tasks: list[Task], body: Body, rng: np.random.Generator) -> list[Repor
     floor, reach = rng.uniform(1, 2.3), rng.uniform(1, 3)
     felt = body.feeling.values[[int(task.end) - 1 for task in tasks]]
     ratings = np.clip(np.round(floor + reach * felt + rng.normal(0, 0.4, len(felt))), *RATING_SCALE)
+    items = five_items(felt, body.streams)
     return [
-        Report(task.start, task.end, rating, RATING_SCALE)
-        for task, rating in zip(tasks, ratings.tolist(), strict=True)
+        Report(task.start, task.end, rating, RATING_SCALE, items=answers)
+        for task, rating, answers in zip(tasks, ratings.tolist(), items, strict=True)
     ]
 
 
-def _visit(person: str, streams: Streams, artefacts: float) -> tuple[Recording, Truth]:
+def _visit(
+    person: str, streams: Streams, artefacts: float, sensors: Sequence[Sensor]
+) -> tuple[Recording, Truth]:
     tasks, demand = _schedule(streams("schedule"))
     body = simulate_body(demand, np.zeros_like(demand), streams)
     hr, beats, faults = wear_strap(body.beat_times, len(demand), streams("strap"), artefacts)
+    signals, more_faults = wear(sensors, body)
     recording = Recording(
         person,
-        signals={"hr": hr},
+        signals={"hr": hr, **signals},
         beats=beats,
         tasks=tuple(tasks),
         reports=tuple(_rate(tasks, body, streams("reports"))),
     )
-    return recording, Truth(body=body, faults=tuple(faults))
+    return recording, Truth(body=body, faults=(*faults, *more_faults))
 
 
-def lab_study(people: int = 24, *, seed: int = 0, artefacts: float = 1.0) -> Simulation:
+def lab_study(
+    people: int = 24, *, seed: int = 0, artefacts: float = 1.0, sensors: Sequence[Sensor] = ()
+) -> Simulation:
     """Simulate a lab study, and return it with its ground truth.
 
     Each person wears a chest strap through rest, a speech, arithmetic and a cold pressor, and
-    rates their stress from 1 to 5 after every stage. `artefacts` multiplies the rate of missed
-    beats, extra beats, loose-strap bursts and gaps; 0 gives a perfect sensor.
+    rates their stress from 1 to 5 after every stage; the report's items are five feelings, from 1
+    to 6. `artefacts` multiplies the rate of missed beats, extra beats, loose-strap bursts and
+    gaps; 0 gives a perfect strap. Each of `sensors` turns a `Body` into further channels and
+    their faults, and changes nothing else.
     """
-    if not 0 <= artefacts <= 20:
-        raise StresskitError(f"artefacts must be from 0 to 20; got {artefacts}.")
-    visits = [_visit(name, streams, artefacts) for name, streams in cohort(people, seed).items()]
+    check_artefacts(artefacts)
+    visits = [
+        _visit(name, streams, artefacts, sensors) for name, streams in cohort(people, seed).items()
+    ]
     study = Study("simulated", tuple(recording for recording, _ in visits), simulated=True)
     return Simulation(study, {recording.person: truth for recording, truth in visits})

@@ -19,8 +19,13 @@ class Streams:
 
     seed: int
     person: int
+    occasion: str = ""  # A lab visit, or one day of a field study.
 
     def __call__(self, purpose: str) -> np.random.Generator:
+        return self.lasting(self.occasion + purpose)
+
+    def lasting(self, purpose: str) -> np.random.Generator:
+        """The same draws on every occasion: for what stays true of a person."""
         return np.random.default_rng([self.seed, self.person, zlib.crc32(purpose.encode())])
 
 

@@ -2,12 +2,18 @@
 
 import numpy as np
 
+from stresskit.errors import StresskitError
 from stresskit.recording import Array, Beats, Signal
 from stresskit.simulate._truth import Fault
 
 AVERAGED_BEATS = 4
 MISSED_SHARE, EXTRA_SHARE = 0.002, 0.001
 SECONDS_PER_BURST, SECONDS_PER_GAP = 900, 1500
+
+
+def check_artefacts(artefacts: float) -> None:
+    if not 0 <= artefacts <= 20:
+        raise StresskitError(f"artefacts must be from 0 to 20; got {artefacts}.")
 
 
 def _stretches(

@@ -1,0 +1,102 @@
+"""Score, screen and check questionnaires, before `labels` turns them into classes."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stresskit.errors import StresskitError
+from stresskit.recording import Array, Recording, Report, Study
+from stresskit.stats import cronbach_alpha
+
+__all__ = [
+    "FIVE_ITEMS",
+    "coded_answers",
+    "consistency",
+    "five_item_score",
+    "invalid_reason",
+    "keep_valid",
+    "rate_by_five_items",
+]
+
+# Item: 1 if a higher answer means more stress, and −1 if it means less.
+FIVE_ITEMS = {"cheerful": -1, "happy": -1, "angry": 1, "nervous": 1, "sad": 1}
+FIVE_ITEM_SCALE = (1.0, 6.0)
+
+
+def coded_answers(
+    reports: Sequence[Report],
+    items: Mapping[str, int] = FIVE_ITEMS,
+    *,
+    scale: tuple[float, float] = FIVE_ITEM_SCALE,
+) -> Array:
+    """A row a report and a column an item, with the items marked −1 mirrored on their scale."""
+    for report in reports:
+        for name in items:
+            if not scale[0] <= report.items.get(name, np.nan) <= scale[1]:
+                raise StresskitError(
+                    f"The report at {report.end:.0f} s needs an answer to {name!r} from "
+                    f"{scale[0]:g} to {scale[1]:g}; it has {report.items.get(name, 'none')}."
+                )
+    answers = np.array([[r.items[name] for name in items] for r in reports], dtype=float)
+    answers = answers.reshape(-1, len(items))
+    return np.where(np.array(list(items.values())) < 0, sum(scale) - answers, answers)
+
+
+def five_item_score(reports: Sequence[Report]) -> Array:
+    """Each report's mean of five feelings, 1 to 6, with "cheerful" and "happy" reversed."""
+    return coded_answers(reports).mean(axis=1)
+
+
+def _with_reports(study: Study, reports: Callable[[Recording], Iterable[Report]]) -> Study:
+    return replace(study, recordings=tuple(replace(r, reports=tuple(reports(r))) for r in study))
+
+
+def rate_by_five_items(study: Study) -> Study:
+    """The study with each report's rating replaced by its five-item score."""
+    return _with_reports(
+        study,
+        lambda recording: (
+            replace(report, rating=float(five_item_score([report])[0]), scale=FIVE_ITEM_SCALE)
+            for report in recording.reports
+        ),
+    )
+
+
+def invalid_reason(report: Report, *, default: float = 1.0, least_s: float = 3.0) -> str:
+    """Why Mishra 2020 (§4.3) would discard a report, or "" if it is valid.
+
+    "default answers" if every one of several items was left at `default`; otherwise "too fast" if
+    it took under `least_s`. A rule whose evidence was not recorded does not apply.
+    """
+    if len(report.items) > 1 and all(answer == default for answer in report.items.values()):
+        return "default answers"
+    return "too fast" if report.answer_s is not None and report.answer_s < least_s else ""
+
+
+def keep_valid(study: Study, *, default: float = 1.0, least_s: float = 3.0) -> Study:
+    """The study without the reports that have an `invalid_reason`."""
+    return _with_reports(
+        study,
+        lambda recording: (
+            r for r in recording.reports if not invalid_reason(r, default=default, least_s=least_s)
+        ),
+    )
+
+
+def consistency(
+    study: Study,
+    items: Mapping[str, int] = FIVE_ITEMS,
+    *,
+    scale: tuple[float, float] = FIVE_ITEM_SCALE,
+    standardized: bool = False,
+) -> pd.Series:
+    """Each person's Cronbach's α over their reports; NaN if their answers never vary."""
+    alphas = {
+        r.person: cronbach_alpha(
+            coded_answers(r.reports, items, scale=scale), standardized=standardized
+        )
+        for r in study
+    }
+    return pd.Series(alphas, name="alpha").rename_axis("person")

@@ -1,0 +1,92 @@
+"""What happens in a waking day: stress episodes and bouts of movement, each begun at random."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stresskit.errors import StresskitError
+from stresskit.recording import DAY_S, Array
+from stresskit.simulate._body import Body, simulate_body
+from stresskit.simulate._random import Streams
+
+EPISODES_PER_HOUR = 0.9
+EPISODE_MEDIAN_S, EPISODE_SPREAD = 600.0, 0.7  # Lognormal.
+PEAK_HOUR, DAILY_SWING = 15.0, 0.4  # Episodes begin most often in mid-afternoon,
+WEEKEND_RISK = 0.6  # and less often at the weekend.
+BOUTS_PER_HOUR = 2.0
+BOUT_MEDIAN_S, BOUT_SPREAD = 180.0, 0.8
+RUNNING_SHARE = 0.08
+
+
+@dataclass(frozen=True)
+class Event:
+    """A stress episode or a bout of movement, and its `level` of demand or of movement."""
+
+    start: float
+    end: float
+    level: float
+
+
+def per_second(events: tuple[Event, ...], start: float, end: float) -> Array:
+    """The events' levels once a second from `start`, and 0 between them."""
+    levels = np.zeros(int(end - start))
+    for event in events:
+        levels[int(event.start - start) : int(event.end - start)] = event.level
+    return levels
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Day:
+    """One day of wear. Times are the recording's."""
+
+    start: float
+    end: float
+    episodes: tuple[Event, ...]
+    bouts: tuple[Event, ...]
+    streams: Streams
+
+    def body(self) -> Body:
+        """The body, timed from this day's `start`. It is large, so each call simulates it again."""
+        demand, movement = (
+            per_second(events, self.start, self.end) for events in (self.episodes, self.bouts)
+        )
+        return simulate_body(demand, movement, self.streams)
+
+
+def _spans(
+    rng: np.random.Generator, times: Array, per_hour: Array | float, median_s: float, spread: float
+) -> list[tuple[float, float]]:
+    """A Poisson process of lognormal spans, in which none begins while another is under way."""
+    spans, free_from = [], -np.inf
+    for start in times[rng.random(len(times)) < per_hour / 3600].tolist():
+        if start >= free_from:
+            free_from = min(start + np.ceil(rng.lognormal(np.log(median_s), spread)), times[-1] + 1)
+            spans.append((start, float(free_from)))
+    return spans
+
+
+def plan_day(
+    start: float, end: float, week_s: float, streams: Streams, risk: Callable[[Array], Array] | None
+) -> Day:
+    """A day's events. The recording began `week_s` seconds after Monday did."""
+    times, rng = np.arange(start, end, dtype=np.float64), streams("episodes")
+    weekday, clock = np.divmod((times + week_s) % (7 * DAY_S), DAY_S)
+    rate = 1 + DAILY_SWING * np.cos(2 * np.pi * (clock / 3600 - PEAK_HOUR) / 24)
+    rate *= np.where(weekday >= 5, WEEKEND_RISK, 1) * EPISODES_PER_HOUR
+    rate *= streams.lasting("proneness").lognormal(0, 0.3) * rng.lognormal(0, 0.25)
+    if risk is not None:
+        factor = np.asarray(risk(times), dtype=float)
+        if factor.shape != times.shape or not (factor >= 0).all():
+            raise StresskitError("risk must return a factor of 0 or more for each time.")
+        rate *= factor
+    episodes = tuple(
+        Event(*span, float(rng.lognormal(np.log(0.8), 0.3)))
+        for span in _spans(rng, times, rate, EPISODE_MEDIAN_S, EPISODE_SPREAD)
+    )
+    rng = streams("bouts")
+    bouts = tuple(
+        Event(*span, rng.uniform(0.8, 1) if rng.random() < RUNNING_SHARE else rng.uniform(0.3, 0.5))
+        for span in _spans(rng, times, BOUTS_PER_HOUR, BOUT_MEDIAN_S, BOUT_SPREAD)
+    )
+    return Day(start=start, end=end, episodes=episodes, bouts=bouts, streams=streams)
