@@ -45,6 +45,8 @@ class Search:
     classifier: Any
     grid: Mapping[str, Sequence[Any]]
     threshold: float | None
+    feature_scaling: str = "standard"
+    balance: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +59,26 @@ class Choice:
     probability: Array
 
 
-def train(classifier: Any, settings: Mapping[str, Any], examples: Examples) -> Pipeline:
+def balanced(y: Array, seed: int = 0) -> np.ndarray:
+    """The rows of the smaller class, and as many drawn at random from the larger, in order."""
+    rng, classes = np.random.default_rng(seed), [np.flatnonzero(y == label) for label in (0, 1)]
+    size = min(map(len, classes))
+    return np.sort(np.concatenate([rng.choice(rows, size, replace=False) for rows in classes]))
+
+
+def train(search: Search, settings: Mapping[str, Any], examples: Examples) -> Pipeline:
     known = examples.labelled
     if len(np.unique(known.y)) < 2:
         raise StresskitError(
             "With some people held out, the others do not have both rest and stress windows. "
             "Add people, or choose labels that give more of them both classes."
         )
-    return make_classifier(classifier, **settings).fit(known.x, known.y)
+    if search.balance:
+        known = known[balanced(known.y)]
+    model = make_classifier(search.classifier, feature_scaling=search.feature_scaling, **settings)
+    if getattr(model[-1], "n_neighbors", 0) > len(known.y):
+        model[-1].set_params(n_neighbors=len(known.y))
+    return model.fit(known.x, known.y)
 
 
 def probability(pipeline: Pipeline, platt: tuple[float, float] | None, x: Array) -> Array:
@@ -74,7 +88,7 @@ def probability(pipeline: Pipeline, platt: tuple[float, float] | None, x: Array)
 
 
 def _fold_scores(search: Search, settings: Any, examples: Examples, held: np.ndarray) -> Array:
-    pipeline = train(search.classifier, settings, examples[~held])
+    pipeline = train(search, settings, examples[~held])
     if hasattr(pipeline, "predict_proba"):
         return probability(pipeline, None, examples.x[held])
     return pipeline.decision_function(examples.x[held])
@@ -118,7 +132,7 @@ def choose(search: Search, examples: Examples, folds: int | None = INNER_FOLDS) 
 def _leave_out(search: Search, examples: Examples, person: int) -> Choice:
     test = examples.person == person
     inner = choose(search, examples[~test])
-    pipeline = train(search.classifier, inner.settings, examples[~test])
+    pipeline = train(search, inner.settings, examples[~test])
     p = np.empty(len(test))
     p[~test], p[test] = inner.probability, probability(pipeline, inner.platt, examples.x[test])
     return Choice(inner.settings, inner.platt, inner.threshold, p)

@@ -1,7 +1,9 @@
 """Score a recipe on people whom its model has not seen."""
 
+import hashlib
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from stresskit import _tuning, pipeline, training
@@ -43,12 +45,13 @@ def _transfer(
 
 def _check_strangers(study: Study, train: Study) -> None:
     def fingerprints(people: Study) -> dict[bytes, str]:
-        series = (
-            (r, r.beats.intervals if r.beats else r.signals["hr"].values)
-            for r in people
-            if r.beats or "hr" in r.signals
-        )
-        return {values.tobytes(): recording.person for recording, values in series}
+        series = [(r, r.beats.intervals) for r in people if r.beats]
+        series += [(r, signal.values) for r in people for signal in r.signals.values()]
+        return {
+            hashlib.sha256(values.tobytes()).digest(): recording.person
+            for recording, values in series
+            if np.diff(values[np.isfinite(values)]).any()  # Two dead sensors are not one person.
+        }
 
     seen = fingerprints(train)
     if shared := [person for key, person in fingerprints(study).items() if key in seen]:
@@ -65,7 +68,9 @@ def evaluate(recipe: Recipe, study: Study, *, train: Study | None = None) -> Res
     through joblib: choose workers with `joblib.parallel_config`.
     """
     test = pipeline.run(recipe, study)
-    timer = recipe.replace(classifier=CLOCK, grid=None, threshold=None, temporal="none")
+    timer = recipe.replace(
+        classifier=CLOCK, grid=None, threshold=None, temporal="none", balance=False
+    )
     if train is None:
         training.check_people(test, study, _tuning.LEAST_TRAINING_PEOPLE + 1)
         features = test.features

@@ -71,7 +71,9 @@ def scores(windows: pd.DataFrame) -> dict[str, float]:
 
 def draw_people(count: int) -> Array:
     """How often each person is drawn, in each of the bootstrap's draws. Always the same draws."""
-    return np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), DRAWS) * 1.0
+    return (
+        np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), DRAWS).astype(float)
+    )
 
 
 def interval(draws: Array) -> tuple[float, float]:

@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sklearn.base import BaseEstimator, clone
-from sklearn.ensemble import RandomForestClassifier
+from sklearn.ensemble import AdaBoostClassifier, RandomForestClassifier
 from sklearn.impute import SimpleImputer
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import MinMaxScaler, StandardScaler
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
@@ -15,22 +17,43 @@ from stresskit.errors import StresskitError, check_choice
 
 __all__ = ["make_classifier"]
 
+FEATURE_SCALINGS = {"standard": StandardScaler, "minmax": MinMaxScaler}
+# The nearest that scikit-learn has to C4.5 (J48): splits by entropy, and two windows a leaf.
+_TREE = DecisionTreeClassifier(criterion="entropy", min_samples_leaf=2, random_state=0)
 # Name: the estimator, and its default grid. The papers do not give their grids; ours are small
 # because nested tuning fits each point five times for every person.
 CLASSIFIERS: dict[str, tuple[BaseEstimator, Mapping[str, Sequence[Any]]]] = {
     "svm": (SVC(), {"C": (0.1, 1.0, 10.0), "gamma": (0.01, 0.1)}),
     "forest": (RandomForestClassifier(50, min_samples_leaf=3, random_state=0), {}),
+    "linear_svm": (SVC(kernel="linear"), {"C": (0.01, 0.1, 1.0)}),
+    "tree": (clone(_TREE).set_params(ccp_alpha=0.005), {}),
+    "adaboost": (
+        AdaBoostClassifier(clone(_TREE).set_params(max_depth=3), n_estimators=10, random_state=0),
+        {},
+    ),
+    "knn": (KNeighborsClassifier(), {"n_neighbors": (5, 15)}),
+    # It stops when its loss levels off, long before the limit on passes.
+    "mlp": (
+        MLPClassifier(
+            (32,), alpha=0.1, learning_rate_init=0.01, tol=1e-3, max_iter=2000, random_state=0
+        ),
+        {},
+    ),
 }
 # Cuts the time axis into stretches, and learns how often each is stress.
 CLOCK = DecisionTreeClassifier(min_samples_leaf=0.02, random_state=0)
 
 
-def make_classifier(classifier: str | BaseEstimator, **settings: Any) -> Pipeline:
-    """A scikit-learn pipeline: fill missing features, standardize them, then classify.
+def make_classifier(
+    classifier: str | BaseEstimator, *, feature_scaling: str = "standard", **settings: Any
+) -> Pipeline:
+    """A scikit-learn pipeline: fill missing features, scale them, then classify.
 
-    `classifier` is "svm" (RBF), "forest" or your own estimator. The first two steps learn medians,
-    means and SDs from the training people pooled, so they remove no difference between people.
+    `classifier` is "svm" (RBF), "linear_svm", "forest", "tree", "adaboost", "knn", "mlp" or your
+    own estimator. `feature_scaling` is "standard" (mean 0, SD 1) or "minmax" (0 to 1). The first
+    two steps learn from the training people pooled, so they remove no difference between people.
     """
+    check_choice("feature scaling", feature_scaling, FEATURE_SCALINGS)
     if isinstance(classifier, str):
         check_choice("classifier", classifier, CLASSIFIERS)
         classifier = CLASSIFIERS[classifier][0]
@@ -43,4 +66,6 @@ def make_classifier(classifier: str | BaseEstimator, **settings: Any) -> Pipelin
     for name in settings:
         check_choice(f"setting of {type(estimator).__name__}", name, estimator.get_params())
     fill = SimpleImputer(strategy="median", keep_empty_features=True)
-    return make_pipeline(fill, StandardScaler(), estimator.set_params(**settings))
+    return make_pipeline(
+        fill, FEATURE_SCALINGS[feature_scaling](), estimator.set_params(**settings)
+    )

@@ -16,7 +16,7 @@ __all__ = ["handle_outliers", "mad_bounds", "scale"]
 Step = str | Callable[[Array], ArrayLike]
 
 OUTLIER_RULES = ("none", "winsorize", "trim")
-SCALINGS = ("none", "minmax", "zscore")
+SCALINGS = ("none", "minmax", "zscore", "center", "winsorized")
 # Makes the MAD estimate the SD of normal data. The paper does not give it, but its "more than
 # 99% unaltered" holds only with it: 3 raw MADs keep 95.7% of normal data, 3 scaled ones 99.7%.
 MAD_TO_SD = 1.4826
@@ -49,11 +49,18 @@ def mad_bounds(values: ArrayLike, *, width: float = 3.0) -> tuple[float, float]:
     return median - reach, median + reach
 
 
-def handle_outliers(values: ArrayLike, rule: Step) -> Array:
+def _known(x: Array, reference: ArrayLike | None) -> Array:
+    chosen = np.ones(x.shape, dtype=bool) if reference is None else np.asarray(reference)
+    if chosen.dtype != bool or chosen.shape != x.shape:
+        raise StresskitError("reference must hold one True or False for each value.")
+    return x[chosen & ~np.isnan(x)]
+
+
+def handle_outliers(values: ArrayLike, rule: Step, *, reference: ArrayLike | None = None) -> Array:
     """Keep values beyond `mad_bounds` ("none"), pull them in ("winsorize") or drop them ("trim").
 
     A dropped value becomes NaN, so that the rest keep their place in time. `rule` may also be
-    your own function of an array.
+    your own function of an array. `reference` marks the values that set the bounds, if not all.
     """
     x = as_numbers(values, "Values")
     if callable(rule):
@@ -61,15 +68,17 @@ def handle_outliers(values: ArrayLike, rule: Step) -> Array:
     check_choice("outlier rule", rule, OUTLIER_RULES)
     if rule == "none":
         return x.copy()
-    clipped = np.clip(x, *mad_bounds(x))
+    clipped = np.clip(x, *mad_bounds(_known(x, reference)))
     return clipped if rule == "winsorize" else np.where(clipped == x, x, np.nan)
 
 
-def scale(values: ArrayLike, method: Step) -> Array:
+def scale(values: ArrayLike, method: Step, *, reference: ArrayLike | None = None) -> Array:
     """Leave values in their units ("none"), map them to 0–1 ("minmax") or to SDs ("zscore").
 
-    Values that never vary cannot be scaled, and give NaN. `method` may also be your own function
-    of an array.
+    "center" (Plarre 2011) only subtracts the mean. "winsorized" (Hovsepian 2015) gives z-scores
+    by the mean and SD of the winsorized values, without pulling in the values themselves.
+    `reference` marks the values that give those statistics, if not all. Values that never vary
+    cannot be scaled, and give NaN. `method` may also be your own function of an array.
     """
     x = as_numbers(values, "Values")
     if callable(method):
@@ -77,9 +86,11 @@ def scale(values: ArrayLike, method: Step) -> Array:
     check_choice("scaling", method, SCALINGS)
     if method == "none":
         return x.copy()
-    known = x[~np.isnan(x)]
+    known = _known(x, reference)
     if known.size == 0 or np.ptp(known) == 0:
         return np.full(x.shape, np.nan)
     if method == "minmax":
         return (x - known.min()) / np.ptp(known)
-    return (x - known.mean()) / known.std()
+    if method == "winsorized":
+        known = np.clip(known, *mad_bounds(known))
+    return (x - known.mean()) / (1.0 if method == "center" else known.std())

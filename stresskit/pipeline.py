@@ -1,38 +1,56 @@
 """Run a recipe's stages up to the table of labelled windows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
 
-from stresskit import normalize
+from stresskit import _screening, normalize
 from stresskit.errors import StresskitError
-from stresskit.features import Stream, heart_streams, window_features
-from stresskit.features._windows import feature_name
+from stresskit.features import Stream, window_features
+from stresskit.features._sensors import KINDS
+from stresskit.features._stream import Reading
+from stresskit.features._windows import LEAST_VALUES, feature_name
 from stresskit.labels import CannotLabelError, covered_share, label_windows
 from stresskit.recipe import WINDOW_COLUMNS, Recipe
-from stresskit.recording import Array, Recording, Study
+from stresskit.recording import Array, Recording, Signal, Study
 
 __all__ = ["extract", "prepare"]
 
-CHANNELS = ("hr", "beats")  # All that a recipe reads of a recording.
+
+def _normalized(recipe: Recipe, stream: Stream, active: Signal | None) -> Stream:
+    calm = None if active is None else _screening.still(active, stream.times)
+    values = normalize.handle_outliers(stream.values, recipe.outliers, reference=calm)
+    return replace(stream, values=normalize.scale(values, recipe.scaling, reference=calm))
 
 
 def prepare(recipe: Recipe, recording: Recording) -> dict[str, Stream]:
-    """One person's streams after the range check, the outlier rule and the scaling.
+    """One person's streams after the range check, the outlier rules and the scaling.
 
-    Each uses the whole recording and no label. A stream that never varies is a stuck sensor, and
-    is dropped.
+    Each uses the whole recording and no label. With an activity gate, only still moments set the
+    bounds and the scale. A stream that never varies is a stuck sensor, and is dropped.
     """
-    prepared = {}
-    for name, stream in heart_streams(
-        recording, source=recipe.source, valid_bpm=recipe.valid_bpm
-    ).items():
-        known = stream.values[~np.isnan(stream.values)]
-        if known.size and np.ptp(known) > 1e-6:
-            values = normalize.handle_outliers(stream.values, recipe.outliers)
-            prepared[name] = replace(stream, values=normalize.scale(values, recipe.scaling))
+    reading = Reading(**{field.name: getattr(recipe, field.name) for field in fields(Reading)})
+    active, prepared = _screening.activity_of(recipe, recording), {}
+    for sensor in recipe._sensors:
+        for name, stream in sensor.read(recording, reading).items():
+            known, kind = stream.values[~np.isnan(stream.values)], sensor.streams[name]
+            if not kind.normalized:
+                prepared[name] = stream
+            elif kind.within or (known.size and np.ptp(known) > 1e-6):
+                prepared[name] = _normalized(recipe, stream, active)
+            elif stream.flaws:  # Nothing is left of it, but it knows why.
+                prepared[name] = replace(stream, values=np.full(len(stream.times), np.nan))
     return prepared
+
+
+def _limits(recipe: Recipe) -> dict[str, tuple[float, int]]:
+    limits = {}
+    if recipe.min_beats is not None:
+        limits["rr"] = recipe.min_coverage, max(int(recipe.min_beats), LEAST_VALUES)
+    if recipe.min_breathing is not None:
+        limits["resp"] = recipe.min_breathing, LEAST_VALUES
+    return limits
 
 
 def _task_names(recording: Recording, starts: Array, window_s: float) -> np.ndarray:
@@ -41,17 +59,28 @@ def _task_names(recording: Recording, starts: Array, window_s: float) -> np.ndar
     return names[np.argmax([np.full(len(starts), 0.25), *shares], axis=0)]
 
 
-def _windows(recipe: Recipe, recording: Recording) -> tuple[pd.DataFrame, str]:
+def _windows(
+    recipe: Recipe, recording: Recording, streams: dict[str, Stream], absent: set[str]
+) -> tuple[pd.DataFrame, str]:
     """One person's windows, and the reason if none of them can be scored."""
     table = window_features(
-        prepare(recipe, recording),
+        streams,
         recipe.features,
         duration=recording.duration,
         window_s=recipe.window_s,
         min_coverage=recipe.min_coverage,
+        limits=_limits(recipe),
+        absent=absent,
     )
     starts, problem = table["start_s"].to_numpy(), ""
-    added = {"person": recording.person, "task": _task_names(recording, starts, recipe.window_s)}
+    confound = _screening.confounds(recipe, recording, starts)
+    if (aside := confound != "").any():
+        table.loc[aside, list(map(feature_name, recipe.features))] = np.nan
+        table.loc[aside, "usable"], table.loc[aside, "reason"] = False, confound[aside]
+    added: dict[str, object] = {
+        "person": recording.person,
+        "task": _task_names(recording, starts, recipe.window_s),
+    }
     for column, strategy in (("protocol", "protocol"), ("label", recipe.labels)):
         try:
             added[column], problem = (
@@ -97,7 +126,9 @@ def run(recipe: Recipe, study: Study) -> Extraction:
             f"Expected a Recipe and then a Study; got {type(recipe).__name__} and "
             f"{type(study).__name__}."
         )
-    people = {recording.person: _windows(recipe, recording) for recording in study}
+    streams = {recording.person: prepare(recipe, recording) for recording in study}
+    absent = set(KINDS).difference(*streams.values())  # Their features are left out.
+    people = {r.person: _windows(recipe, r, streams[r.person], absent) for r in study}
     windows = pd.concat([table for table, _ in people.values()], ignore_index=True)
     return Extraction(
         windows,

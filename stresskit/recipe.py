@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -10,11 +10,22 @@ from typing import Any
 import numpy as np
 
 from stresskit.errors import StresskitError, check_choice
-from stresskit.features._heart import HEART_RATE_FEATURES, RR_FEATURES, SOURCES, VALID_BPM
-from stresskit.features._windows import Feature, feature_name, stream_of
+from stresskit.features._heart import (
+    HEART_RATE_FEATURES,
+    RR_FEATURES,
+    SOURCES,
+    VALID_BPM,
+    heart_channels,
+)
+from stresskit.features._sensors import SENSORS
+from stresskit.features._stream import Sensor
+from stresskit.features._windows import Feature, feature_name, stream_of, streams_of
 from stresskit.labels import DEFAULT_THRESHOLDS, Strategy
-from stresskit.models import CLASSIFIERS, make_classifier
+from stresskit.models import CLASSIFIERS, FEATURE_SCALINGS, make_classifier
 from stresskit.normalize import OUTLIER_RULES, SCALINGS, Step
+from stresskit.signals._activity import ACTIVITY_CHANNELS
+from stresskit.signals._breaths import BREATH_METHODS
+from stresskit.signals._intervals import BEAT_RULES
 
 __all__ = ["Recipe"]
 
@@ -22,8 +33,11 @@ FORMAT = 1
 # Columns of the table of windows, which no feature may be named after.
 WINDOW_COLUMNS = ("person", "start_s", "task", "usable", "reason", "label", "protocol")
 
-_NAMED = {
+_NAMED: dict[str, Collection[str]] = {
     "source": SOURCES,
+    "beat_rule": BEAT_RULES,
+    "breaths": BREATH_METHODS,
+    "feature_scaling": FEATURE_SCALINGS,
     "temporal": ("none", "mishra"),
     "smooth_over": ("recording", "labelled"),
     "tuning": ("nested", "published"),
@@ -32,6 +46,11 @@ _NAMED_OR_OWN = {"outliers": OUTLIER_RULES, "scaling": SCALINGS, "labels": DEFAU
 _RANGES = {
     "window_s": (1.0, 86_400.0),
     "min_coverage": (0.0, 1.0),
+    "min_beats": (0.0, 1e6),
+    "min_breathing": (0.0, 1.0),
+    "activity": (0.0, 1.0),
+    "after_activity_s": (0.0, 86_400.0),
+    "after_report_s": (0.0, 86_400.0),
     "label_threshold": (-1e6, 1e6),
     "threshold": (0.0, 1.0),
     "alpha": (0.0, 1.0),
@@ -60,14 +79,23 @@ class Recipe:
 
     source: str = "device"
     valid_bpm: tuple[float, float] | None = VALID_BPM
+    beat_rule: str = "none"
+    breaths: str = "cstress"
+    activity: float | None = None
+    after_activity_s: float = 0.0
+    after_report_s: float = 0.0
     outliers: Step = "trim"
     scaling: Step = "zscore"
     window_s: float = 60.0
     min_coverage: float = 0.25
+    min_beats: float | None = None
+    min_breathing: float | None = None
     features: Sequence[Feature] = HEART_RATE_FEATURES + RR_FEATURES
     labels: Strategy = "protocol"
     label_threshold: float | None = None
     rests: bool = True
+    balance: bool = False
+    feature_scaling: str = "standard"
     classifier: Any = "svm"
     grid: Any = None
     threshold: float | None = None
@@ -91,8 +119,9 @@ class Recipe:
         for name, choices in (_NAMED | _NAMED_OR_OWN).items():
             if not (name in _NAMED_OR_OWN and callable(getattr(self, name))):
                 check_choice(name, getattr(self, name), choices)
-        if not isinstance(self.rests, bool):
-            raise StresskitError(f"rests must be True or False; got {self.rests!r}.")
+        for name in ("rests", "balance"):
+            if not isinstance(value := getattr(self, name), bool):
+                raise StresskitError(f"{name} must be True or False; got {value!r}.")
         match self.valid_bpm:
             case None:
                 pass
@@ -127,6 +156,20 @@ class Recipe:
         if self.grid is None and isinstance(self.classifier, str):
             return dict(CLASSIFIERS[self.classifier][1])
         return dict(self.grid or ())
+
+    @property
+    def _sensors(self) -> list[Sensor]:
+        asked = streams_of(self.features)
+        return [sensor for sensor in SENSORS if asked & set(sensor.streams)]
+
+    def channels(self, available: Collection[str] | None = None) -> tuple[str, ...]:
+        """The channels that this recipe reads: all of them, or those among `available`."""
+        wanted = [channel for sensor in self._sensors for channel in sensor.channels]
+        if streams_of(self.features) & {"hr", "rr", "rsa"}:
+            wanted = [*heart_channels(self.source, available), *wanted]
+        if self.activity is not None:
+            wanted += ACTIVITY_CHANNELS
+        return tuple(c for c in dict.fromkeys(wanted) if available is None or c in available)
 
     def replace(self, **changes: Any) -> "Recipe":
         """A copy with some choices changed."""

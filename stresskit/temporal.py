@@ -1,12 +1,14 @@
 """Second layers, which carry stress over from one window to the next."""
 
+from math import isnan
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stresskit.errors import StresskitError
 from stresskit.recording import Array, as_numbers
 
-__all__ = ["mishra_network"]
+__all__ = ["cstress_network", "mishra_network", "plarre_accumulation"]
 
 
 def _probabilities(values: ArrayLike, what: str, *, missing: bool = False) -> Array:
@@ -26,9 +28,7 @@ def mishra_network(x: ArrayLike, alpha: ArrayLike, beta: ArrayLike) -> Array:
     network starts afresh after it. Arrays of `alpha` and `beta` give one series for each pair,
     with time on the last axis.
     """
-    sensed = _probabilities(x, "x", missing=True)
-    if sensed.ndim != 1:
-        raise StresskitError(f"x must be one series of probabilities; got shape {sensed.shape}.")
+    sensed = _series(x)
     rise, stay = np.broadcast_arrays(
         1 - _probabilities(alpha, "alpha"), 1 - _probabilities(beta, "beta")
     )
@@ -40,3 +40,60 @@ def mishra_network(x: ArrayLike, alpha: ArrayLike, beta: ArrayLike) -> Array:
             before = y[i - 1]
             y[i] = rise * (1 - before) * now + stay * before * (1 - now) + before * now
     return np.moveaxis(np.clip(y, 0, 1), 0, -1)
+
+
+def _series(x: ArrayLike) -> Array:
+    sensed = _probabilities(x, "x", missing=True)
+    if sensed.ndim != 1:
+        raise StresskitError(f"x must be one series of probabilities; got shape {sensed.shape}.")
+    return sensed
+
+
+def _finite(values: ArrayLike, what: str) -> Array:
+    array = as_numbers(values, what)
+    if np.isnan(array).any():
+        raise StresskitError(f"{what} must be a finite number; got {values!r}.")
+    return array
+
+
+def cstress_network(x: ArrayLike, alpha: ArrayLike, beta: ArrayLike, initial: ArrayLike) -> Array:
+    """Hovsepian 2015's chance of reporting stress (equation 1), from a classifier's `x`.
+
+    y[0] is `initial`, and y[i] follows from y[i − 1] and the previous minute's x[i − 1]. `alpha`
+    is the chance that felt stress lasts without arousal, and `beta` that arousal starts it. A NaN
+    in `x` is a minute without evidence, over which y is held. Arrays of `alpha`, `beta` and
+    `initial` give one series for each, with time on the last axis.
+    """
+    sensed = _series(x)
+    stay, rise, level = np.broadcast_arrays(
+        _probabilities(alpha, "alpha"),
+        _probabilities(beta, "beta"),
+        _probabilities(initial, "initial"),
+    )
+    y = np.empty((len(sensed), *level.shape))
+    for i, now in enumerate(sensed.tolist()):
+        y[i] = level
+        if not isnan(now):
+            level = level * (stay * (1 - now) + now) + rise * now * (1 - level)
+    return np.moveaxis(np.clip(y, 0, 1), 0, -1)
+
+
+def plarre_accumulation(
+    x: ArrayLike, alpha: ArrayLike, beta: ArrayLike, initial: ArrayLike
+) -> Array:
+    """Plarre 2011's perceived stress (section 5): y[k] = alpha · y[k − 1] + beta · x[k].
+
+    y[0] is `initial`. `x` is a classifier's verdict on each minute, from 0 to 1; `alpha` is the
+    share of stress that outlasts a minute; `beta` and `initial` are in the units of the ratings.
+    NaN and arrays work as in `cstress_network`.
+    """
+    sensed = _series(x)
+    keep, gain, level = np.broadcast_arrays(
+        _probabilities(alpha, "alpha"), _finite(beta, "beta"), _finite(initial, "initial")
+    )
+    y = np.empty((len(sensed), *level.shape))
+    for k, now in enumerate(sensed.tolist()):
+        if k and not isnan(now):
+            level = keep * level + gain * now
+        y[k] = level
+    return np.moveaxis(y, 0, -1)

@@ -26,7 +26,9 @@ def examples_of(windows: pd.DataFrame, features: list[str]) -> _tuning.Examples:
 
 
 def search_of(recipe: Recipe) -> _tuning.Search:
-    return _tuning.Search(recipe.classifier, recipe._search, recipe.threshold)
+    return _tuning.Search(
+        recipe.classifier, recipe._search, recipe.threshold, recipe.feature_scaling, recipe.balance
+    )
 
 
 def per_window(windows: pd.DataFrame, of_usable: Array) -> Array:
@@ -105,12 +107,12 @@ def fit_windows(recipe: Recipe, windows: pd.DataFrame, features: list[str]) -> M
     examples = examples_of(windows, features)
     folds = _tuning.INNER_FOLDS if recipe.tuning == "nested" else None
     choice = _tuning.choose(search_of(recipe), examples, folds)
-    complete = ~np.isnan(examples.x).any(axis=0)
+    complete = [not np.isnan(column).any() for column in examples.x.T]
     return Model(
         recipe=recipe,
         features=features,
         choices=decide(recipe, choice, windows, per_window(windows, choice.probability)),
-        _pipeline=_tuning.train(recipe.classifier, choice.settings, examples),
+        _pipeline=_tuning.train(search_of(recipe), choice.settings, examples),
         _platt=choice.platt,
         _never_missing=[name for name, kept in zip(features, complete, strict=True) if kept],
     )

@@ -29,7 +29,7 @@ def _own_copy(dataset: Dataset, file: File) -> Path | None:
 
 
 def _zip(dataset: Dataset) -> File | None:
-    return dataset.archive and File(dataset.archive.name, 0, dataset.archive.sha256, ())
+    return File(dataset.archive.name, 0, dataset.archive.sha256, ()) if dataset.archive else None
 
 
 def _matches(path: Path, file: File) -> bool:

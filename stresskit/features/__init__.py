@@ -4,8 +4,20 @@ A recording is first reduced to *streams*, such as heart rate and RR intervals. 
 statistic of one stream in one window, and is named `<stream>_<statistic>`.
 """
 
-from stresskit.features._heart import HEART_RATE_FEATURES, RR_FEATURES, heart_streams
+from stresskit.features._heart import (
+    CSTRESS_HEART_FEATURES,
+    HEART_RATE_FEATURES,
+    RR_FEATURES,
+    heart_streams,
+)
 from stresskit.features._stream import Stream
 from stresskit.features._windows import window_features
 
-__all__ = ["HEART_RATE_FEATURES", "RR_FEATURES", "Stream", "heart_streams", "window_features"]
+__all__ = [
+    "CSTRESS_HEART_FEATURES",
+    "HEART_RATE_FEATURES",
+    "RR_FEATURES",
+    "Stream",
+    "heart_streams",
+    "window_features",
+]

@@ -4,17 +4,31 @@ Departure: the paper checks only the heart rate, and drops the intervals of the 
 also check each interval's own rate, because a device's heart rate is smoothed and hides them.
 """
 
+from collections.abc import Collection
+
 import numpy as np
 
 from stresskit.errors import check_choice
-from stresskit.features._stream import Stream
+from stresskit.features._stream import Flaw, Kind, Reading, Sensor, Stream
+from stresskit.features._waveforms import WAVEFORMS
 from stresskit.recording import Array, Beats, Mask, Recording, Signal
+from stresskit.signals._intervals import screen_beats
 
 _LEVELS = ("mean", "median", "max", "min", "sd", "p80", "p20")
 HEART_RATE_FEATURES = tuple(f"hr_{statistic}" for statistic in _LEVELS)
 RR_FEATURES = tuple(f"rr_{statistic}" for statistic in (*_LEVELS, "rmssd"))
+# Hovsepian 2015, Table 1, in the order of its released software.
+CSTRESS_HEART_FEATURES = (
+    *(f"rr_{s}" for s in ("variance", "lfhf", "hf", "mf", "lf", "mean", "median", "qd")),
+    *("rr_p80", "rr_p20", "hr_mean"),
+)
 
-SOURCES = ("device", "heart_rate", "intervals")
+DEVICE_CHANNELS = {
+    "device": ("hr", "beats"),
+    "heart_rate": ("hr", "beats"),
+    "intervals": ("beats",),
+}
+SOURCES = (*DEVICE_CHANNELS, *WAVEFORMS)
 VALID_BPM = (30.0, 220.0)
 
 
@@ -32,33 +46,76 @@ def _rate_from(beats: Beats) -> Signal:
     return Signal(np.where(inside, 60 / intervals, np.nan), 1.0, "bpm")
 
 
+def heart_channels(source: str, available: Collection[str] | None = None) -> tuple[str, ...]:
+    """The channels that `source` reads. Without a device's own, it falls back on a waveform."""
+    if source in WAVEFORMS:
+        return (WAVEFORMS[source][0],)
+    if available is None or "hr" in available or "beats" in available:
+        return DEVICE_CHANNELS[source]
+    return tuple(channel for channel, _ in WAVEFORMS.values() if channel in available)[:1]
+
+
+def _beats(recording: Recording, source: str) -> tuple[Beats | None, tuple[Flaw, ...]]:
+    channels = heart_channels(source, [*recording.signals, *(["beats"] if recording.beats else [])])
+    for channel, find in WAVEFORMS.values():
+        if channel in channels and channel in recording.signals:
+            return find(recording.signals[channel])
+    return recording.beats if "beats" in channels else None, ()
+
+
 def heart_streams(
     recording: Recording,
     *,
     source: str = "device",
     valid_bpm: tuple[float, float] | None = VALID_BPM,
+    beat_rule: str = "none",
 ) -> dict[str, Stream]:
     """The streams "hr" (bpm) and "rr" (ms), as far as the recording has them.
 
     With `source="device"`, heart rate is the device's own where it reports one, and comes from
     the intervals otherwise. "heart_rate" leaves out "rr". "intervals" ignores the device's heart
-    rate. Values outside `valid_bpm` become NaN; None skips that check.
+    rate. The name of a waveform, such as "ecg", finds the beats in it; so do the others if the
+    device reports neither. Values outside `valid_bpm` become NaN (None skips that check), and so
+    do the intervals that `beat_rule` rejects: see `signals.screen_beats`.
     """
     check_choice("source of beats", source, SOURCES)
-    rate = recording.signals.get("hr") if source != "intervals" else None
-    beats, streams = recording.beats, {}
+    rate = recording.signals.get("hr") if source in ("device", "heart_rate") else None
+    (beats, flaws), streams = _beats(recording, source), {}
     if beats:
         invalid = _outside(60 / beats.intervals, valid_bpm)
         if rate is not None:
             sample = np.floor((beats.times - rate.start) * rate.fs)
             invalid |= np.isin(sample, np.flatnonzero(_outside(rate.values, valid_bpm)))
         checked = Beats(beats.times, np.where(invalid, np.nan, beats.intervals))
+        checked = screen_beats(checked, beat_rule)
+        if beat_rule != "none":
+            lost = np.isnan(checked.intervals) & ~np.isnan(beats.intervals)
+            spans = np.c_[beats.times - beats.intervals, beats.times][lost].tolist()
+            flaws += tuple((start, end, "irregular beats") for start, end in spans)
         rate = _rate_from(checked) if rate is None else rate
         if source != "heart_rate":
             milliseconds = 1000 * checked.intervals
-            streams["rr"] = Stream(beats.times, milliseconds, beats.intervals, beats.adjacent)
+            streams["rr"] = Stream(
+                beats.times, milliseconds, beats.intervals, beats.adjacent, flaws
+            )
+    elif flaws:
+        none = np.empty(0)
+        streams = dict.fromkeys(("hr", "rr"), Stream(none, none, none, none > 0, flaws))
     if rate is not None:
         bpm = np.where(_outside(rate.values, valid_bpm), np.nan, rate.values)
         seconds, adjacent = np.full(len(bpm), 1 / rate.fs), np.arange(len(bpm)) > 0
-        streams = {"hr": Stream(rate.times, bpm, seconds, adjacent), **streams}
+        streams = {"hr": Stream(rate.times, bpm, seconds, adjacent, flaws), **streams}
     return streams
+
+
+def _read(recording: Recording, reading: Reading) -> dict[str, Stream]:
+    return heart_streams(
+        recording, source=reading.source, valid_bpm=reading.valid_bpm, beat_rule=reading.beat_rule
+    )
+
+
+SENSOR = Sensor(
+    channels=(),  # They depend on the source: see `heart_channels`.
+    streams={"hr": Kind("heart rate"), "rr": Kind("RR intervals", optional=True)},
+    read=_read,
+)

@@ -1,8 +1,11 @@
-"""A series of measurements that need not be evenly spaced."""
+"""Streams of measurements, and the sensors that give them."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
-from stresskit.recording import Array, Mask
+from stresskit.recording import Array, Mask, Recording
+
+Flaw = tuple[float, float, str]  # Start, end, and what was wrong with the signal.
 
 
 @dataclass(frozen=True, eq=False)
@@ -10,10 +13,51 @@ class Stream:
     """Measurements in time order; a dropped one is NaN.
 
     `seconds` is how much time each stands for. `adjacent` is whether each directly follows the
-    one before, with nothing missed between them.
+    one before, with nothing missed between them. `flaws` says why measurements are missing.
     """
 
     times: Array
     values: Array
     seconds: Array
     adjacent: Mask
+    flaws: tuple[Flaw, ...] = ()
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a stream is. Its `title` completes "too little ..." in a window's reason.
+
+    A window needs enough of every stream that its features read, unless that stream is `optional`
+    and heart rate is read too. A stream of events, of which a good window may have few or none,
+    names the stream that it lies `within`: that one's coverage counts instead. The outlier rule
+    and the scaling apply only to a stream that is `normalized`.
+    """
+
+    title: str
+    optional: bool = False
+    within: str | None = None
+    normalized: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """The recipe's choices that sensors read."""
+
+    source: str = "device"
+    valid_bpm: tuple[float, float] | None = None
+    beat_rule: str = "none"
+    breaths: str = "cstress"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensor:
+    """A plug-in: `read` turns a recording's `channels` into `streams`, or gives {} without them.
+
+    Every stream has every statistic, as the feature `<stream>_<statistic>`. `aliases` gives some
+    of those features plainer names.
+    """
+
+    channels: tuple[str, ...]
+    streams: Mapping[str, Kind]
+    read: Callable[[Recording, Reading], Mapping[str, Stream]]
+    aliases: Mapping[str, str] = field(default_factory=dict)

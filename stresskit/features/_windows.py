@@ -1,30 +1,22 @@
 """Statistics of streams over windows of fixed length."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
 
-from stresskit.errors import StresskitError, check_choice
-from stresskit.features._stream import Stream
-from stresskit.recording import Array
+from stresskit.errors import StresskitError
+from stresskit.features._sensors import ALIASES, KINDS
+from stresskit.features._statistics import STATISTICS, ZERO_WITHOUT_EVENTS, Windowed
+from stresskit.features._stream import Flaw, Stream
+from stresskit.recording import Array, Mask
 
 Feature = str | Callable[[Mapping[str, Array]], float]
 
-STREAMS = {"hr": "heart rate", "rr": "RR intervals"}
 LEAST_VALUES = 3  # In a window, whatever the coverage rule allows.
-
-# Each takes a stream's `value` and `squared_step` columns, grouped by window.
-STATISTICS: dict[str, Callable[..., pd.Series]] = {
-    "mean": lambda windows: windows["value"].mean(),
-    "median": lambda windows: windows["value"].median(),
-    "max": lambda windows: windows["value"].max(),
-    "min": lambda windows: windows["value"].min(),
-    "sd": lambda windows: windows["value"].std(),
-    "p80": lambda windows: windows["value"].quantile(0.8),
-    "p20": lambda windows: windows["value"].quantile(0.2),
-    "rmssd": lambda windows: np.sqrt(windows["squared_step"].mean()),
-}
+_PARTS = {f"{stream}_{name}": (stream, name) for stream in KINDS for name in STATISTICS}
+_PARTS |= {alias: _PARTS[feature] for alias, feature in ALIASES.items()}
 
 
 def feature_name(feature: Feature) -> str:
@@ -35,29 +27,62 @@ def stream_of(feature: Feature) -> str | None:
     """The stream that a built-in feature reads. A user's function may read any."""
     if callable(feature):
         return None
-    check_choice("feature", feature, (f"{s}_{stat}" for s in STREAMS for stat in STATISTICS))
-    return feature.partition("_")[0]
+    if not isinstance(feature, str) or feature not in _PARTS:
+        close = "".join(f" Did you mean {n}?" for n in get_close_matches(str(feature), _PARTS, 1))
+        raise StresskitError(
+            f"Unknown feature {feature!r}.{close} A feature joins a stream ({', '.join(KINDS)}) "
+            f"and a statistic ({', '.join(STATISTICS)}), as in hr_mean."
+        )
+    return _PARTS[feature][0]
 
 
-def _by_window(stream: Stream, window_s: float, count: int, min_coverage: float) -> pd.DataFrame:
-    """The known values of the windows that have enough of them, indexed by window."""
+def streams_of(features: Iterable[Feature]) -> set[str]:
+    """The streams that features read, or lie within. A user's function counts as heart rate."""
+    asked = {stream_of(feature) or "hr" for feature in features}
+    return asked | {within for name in asked if (within := KINDS[name].within)}
+
+
+def _enough(stream: Stream, window_s: float, count: int, coverage: float, least: int) -> Mask:
+    window = np.floor(stream.times / window_s).astype(int)
+    known = ~np.isnan(stream.values) & (window >= 0) & (window < count)
+    covered = np.bincount(window[known], stream.seconds[known], count) / window_s
+    return (covered >= coverage) & (np.bincount(window[known], None, count) >= least)
+
+
+def _by_window(stream: Stream, window_s: float, enough: Mask) -> Windowed:
+    """The known values of the windows that have enough of them."""
     window = np.floor(stream.times / window_s).astype(int)
     # A successive difference never spans a gap, a dropped value or the edge of a window.
     follows = stream.adjacent & (np.diff(window, prepend=-1) == 0)
     step = np.where(follows, np.diff(stream.values, prepend=np.nan), np.nan)
-    known = ~np.isnan(stream.values) & (window >= 0) & (window < count)
-    covered = np.bincount(window[known], stream.seconds[known], count) / window_s
-    enough = (covered >= min_coverage) & (np.bincount(window[known], None, count) >= LEAST_VALUES)
+    known = ~np.isnan(stream.values) & (window >= 0) & (window < len(enough))
     known[known] = enough[window[known]]
-    columns = {"value": stream.values[known], "squared_step": step[known] ** 2}
-    return pd.DataFrame(columns, index=window[known])
+    columns = {
+        "time": stream.times[known],
+        "value": stream.values[known],
+        "seconds": stream.seconds[known],
+        "squared_step": step[known] ** 2,
+    }
+    return Windowed(pd.DataFrame(columns, index=window[known]), window_s)
+
+
+def _chief_flaws(flaws: Sequence[Flaw], window_s: float, count: int) -> np.ndarray:
+    """For each window, " (the flaw that fills most of it)", or "" if it has none."""
+    table = pd.DataFrame(list(flaws), columns=["start", "end", "cause"])
+    names, seconds = [""], [np.full(count, 1e-6)]
+    for cause, spans in table.sort_values("start").groupby("cause"):
+        edges = np.maximum.accumulate(spans[["start", "end"]].to_numpy().ravel())
+        so_far = np.r_[0, np.cumsum(np.diff(edges) * (np.arange(1, len(edges)) % 2))]
+        names.append(f" ({cause})")
+        seconds.append(np.diff(np.interp(np.arange(count + 1) * window_s, edges, so_far)))
+    return np.array(names, dtype=object)[np.argmax(seconds, axis=0)]
 
 
 def _own_feature(
-    feature: Callable[[Mapping[str, Array]], float], values: Mapping[str, pd.DataFrame], window: int
+    feature: Callable[[Mapping[str, Array]], float], values: Mapping[str, Windowed], window: int
 ) -> float:
-    inside = {name: rows["value"].loc[window:window].to_numpy() for name, rows in values.items()}
-    return float(feature({name: np.array([]) for name in STREAMS} | inside))
+    inside = {name: of.rows["value"].loc[window:window].to_numpy() for name, of in values.items()}
+    return float(feature({name: np.array([]) for name in KINDS} | inside))
 
 
 def window_features(
@@ -67,38 +92,52 @@ def window_features(
     duration: float,
     window_s: float = 60.0,
     min_coverage: float = 0.25,
+    limits: Mapping[str, tuple[float, int]] | None = None,
+    absent: Collection[str] = (),
 ) -> pd.DataFrame:
     """A row for each whole window from time 0: `start_s`, `usable`, `reason` and the features.
 
     Windows ignore the tasks, so that labels cannot shape the features. A stream gives features
-    only where it covers `min_coverage` of the window. A window is usable if heart rate does;
-    its RR features may still be NaN, unless they are all that was asked for. A feature may be
-    your own function of {stream: the window's values}.
+    only where it covers `min_coverage` of the window, or meets its own `limits`: a coverage and a
+    number of values. A window is usable if every stream that is asked for does, apart from the
+    `absent` ones, which the study lacks. Beside heart rate, RR features may still be NaN. A
+    feature may be your own function of {stream: the window's values}.
     """
     if not (window_s > 0 and 0 <= min_coverage <= 1):
         raise StresskitError(
             f"Need window_s above 0 and min_coverage from 0 to 1; got {window_s}, {min_coverage}."
         )
     count = int(duration / window_s + 1e-9)
-    values = {name: _by_window(s, window_s, count, min_coverage) for name, s in streams.items()}
-    grouped = {name: rows.groupby(level=0) for name, rows in values.items()}
+    rules = dict.fromkeys(streams, (min_coverage, LEAST_VALUES)) | dict(limits or {})
+    enough = {name: _enough(s, window_s, count, *rules[name]) for name, s in streams.items()}
+    gates = {name: (name in KINDS and KINDS[name].within) or name for name in streams}
+    values = {
+        name: _by_window(stream, window_s, enough.get(gates[name], enough[name]))
+        for name, stream in streams.items()
+    }
 
-    asked = {stream_of(feature) or "hr" for feature in features}
+    asked = {name for name in streams_of(features) if not KINDS[name].within}
+    asked = asked - set(absent) or asked
+    needed = {name for name in asked if not KINDS[name].optional or name in (limits or {})}
+    if "hr" not in needed:
+        needed = asked
     reason = np.full(count, "", dtype=object)
-    for name in sorted(asked - {"rr"} or asked):
+    for name in reversed([name for name in KINDS if name in needed]):
         if name not in streams:
-            reason[:] = f"no {STREAMS[name]}"
-        else:
-            reason[~np.isin(np.arange(count), values[name].index)] = f"too little {STREAMS[name]}"
+            reason[:] = f"no {KINDS[name].title}"
+        elif (short := ~enough[name]).any():
+            flaws = _chief_flaws(streams[name].flaws, window_s, count)
+            reason[short] = f"too little {KINDS[name].title}" + flaws[short]
     usable = np.flatnonzero(reason == "")
 
     columns = {"start_s": np.arange(count) * window_s, "usable": reason == "", "reason": reason}
     for feature in features:
         column = np.full(count, np.nan)
         if callable(feature):
-            column[usable] = [_own_feature(feature, values, window) for window in usable]
-        elif (name := stream_of(feature)) in grouped:
-            statistic = STATISTICS[feature.removeprefix(f"{name}_")](grouped[name])
-            column[usable] = statistic.reindex(usable).to_numpy()
+            column[usable] = [_own_feature(feature, values, window) for window in usable.tolist()]
+        elif _PARTS[feature][0] in values:
+            name, statistic = _PARTS[feature]
+            none = 0.0 if KINDS[name].within and statistic in ZERO_WITHOUT_EVENTS else np.nan
+            column[usable] = STATISTICS[statistic](values[name]).reindex(usable, fill_value=none)
         columns[feature_name(feature)] = np.where(np.isinf(column), np.nan, column)
     return pd.DataFrame(columns)

@@ -1,0 +1,84 @@
+"""The statistics of a stream's values in each window."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+BAND_EDGES_HZ = (0.1, 0.2, 0.3, 0.4)  # Low, medium and high: Hovsepian 2015, Table 1.
+STEPS_PER_BAND = (10, 200)  # At least, and at most.
+LEAST_SPECTRUM_VALUES = 10
+
+
+class Windowed:
+    """A stream's known values: `rows` of `time`, `value`, `seconds` and `squared_step`.
+
+    The index is the window's number, in order.
+    """
+
+    def __init__(self, rows: pd.DataFrame, window_s: float) -> None:
+        self.rows, self.window_s = rows, window_s
+        self._groups = rows.groupby(level=0)
+
+    def __getitem__(self, column: str) -> Any:
+        return self._groups[column]
+
+    @cached_property
+    def quantiles(self) -> pd.DataFrame:
+        shares = [0.2, 0.25, 0.75, 0.8]
+        table = self["value"].quantile(shares).to_numpy().reshape(-1, len(shares))
+        return pd.DataFrame(table, index=self.rows.index.unique(), columns=shares)
+
+    @cached_property
+    def bands(self) -> pd.DataFrame:
+        """The variance in each band, from the Lomb–Scargle periodogram on the values' times.
+
+        SciPy's takes one window a call; this takes all at once, and a test holds them equal.
+        """
+        windows, first, count = np.unique(self.rows.index, return_index=True, return_counts=True)
+        power = np.zeros((len(BAND_EDGES_HZ) - 1, len(windows)))
+        if len(windows):
+            width = BAND_EDGES_HZ[1] - BAND_EDGES_HZ[0]
+            steps = int(np.clip(round(self.window_s / 6), *STEPS_PER_BAND))
+            angle = 2j * np.pi * (self.rows["time"].to_numpy() % self.window_s)
+            swing = (self.rows["value"] - self["value"].transform("mean")).to_numpy()
+            wave = np.exp(angle * (BAND_EDGES_HZ[0] + width / steps / 2))
+            turn = np.exp(angle * width / steps)
+            for step in range(len(power) * steps):
+                fit, lag = np.add.reduceat(swing * wave, first), np.add.reduceat(wave * wave, first)
+                free = np.maximum(count**2 - np.abs(lag) ** 2, 1e-9)
+                explained = count * np.abs(fit) ** 2 - (fit**2 * lag.conj()).real
+                power[step // steps] += explained / free
+                wave *= turn
+            power *= 2 * self["seconds"].mean().to_numpy() * width / steps
+            power[:, count < LEAST_SPECTRUM_VALUES] = np.nan
+        return pd.DataFrame(power.T, index=windows, columns=["lf", "mf", "hf"])
+
+
+def _time_mean(windows: Windowed) -> pd.Series:
+    weighted = windows.rows["value"] * windows.rows["seconds"]
+    return weighted.groupby(level=0).sum() / windows["seconds"].sum()
+
+
+STATISTICS: dict[str, Callable[[Windowed], pd.Series]] = {
+    "mean": lambda windows: windows["value"].mean(),
+    "median": lambda windows: windows["value"].median(),
+    "max": lambda windows: windows["value"].max(),
+    "min": lambda windows: windows["value"].min(),
+    "sd": lambda windows: windows["value"].std(),
+    "variance": lambda windows: windows["value"].var(),
+    "p80": lambda windows: windows.quantiles[0.8],
+    "p20": lambda windows: windows.quantiles[0.2],
+    "qd": lambda windows: (windows.quantiles[0.75] - windows.quantiles[0.25]) / 2,
+    "rmssd": lambda windows: np.sqrt(windows["squared_step"].mean()),
+    "lf": lambda windows: windows.bands["lf"],
+    "mf": lambda windows: windows.bands["mf"],
+    "hf": lambda windows: windows.bands["hf"],
+    "lfhf": lambda windows: windows.bands["lf"] / windows.bands["hf"],
+    "timemean": _time_mean,
+    "sum": lambda windows: windows["value"].sum(),
+    "count": lambda windows: windows["value"].count(),
+}
+ZERO_WITHOUT_EVENTS = ("sum", "count")
