@@ -1,0 +1,167 @@
+"""Analyses that are too slow for a page, and the record of what they gave.
+
+`make results` runs every analysis over its grid of arguments and writes `data/results/`. Pages
+read that record, so they build in seconds, and without the data.
+"""
+
+import functools
+import itertools
+import json
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stresskit.errors import StresskitError
+
+__all__ = ["Analysis", "recorded"]
+
+FORMAT = 1
+DIGITS = 6  # Significant digits that are stored.
+TOLERANCE = 0.01  # A recomputed number may differ by this much, or by this share of its size.
+
+Entry = dict[str, Any]
+
+
+def data_folder(name: str) -> Path:
+    """`data/<name>` of the checkout, or the copy that a wheel carries."""
+    package = Path(__file__).parent
+    return (
+        package / "_data" / name if (package / "_data").is_dir() else package.parent / "data" / name
+    )
+
+
+def _plain(value: Any) -> Any:
+    """Rounded, and as JSON can hold it."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray | pd.Series | pd.Index):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return float(f"{value:.{DIGITS}g}") if math.isfinite(value) else None
+    return None if value is pd.NA else value
+
+
+def _with_nan(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_nan(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_nan(item) for item in value]
+    return math.nan if value is None else value
+
+
+def _differences(old: Any, new: Any, where: str) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict) and old.keys() == new.keys():
+        for key in old:
+            yield from _differences(old[key], new[key], key)
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for one, other in zip(old, new, strict=True):
+            yield from _differences(one, other, where)
+    elif isinstance(old, float) and isinstance(new, float):
+        if not math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=TOLERANCE):
+            yield f"{where}: recorded {old}, recomputed {new}"
+    elif old != new:
+        yield f"{where}: recorded {old!r:.200}, recomputed {new!r:.200}"
+
+
+def _path(name: str) -> Path:
+    return data_folder("results").joinpath(*name.split(".")).with_suffix(".json")
+
+
+@functools.cache
+def _read(name: str) -> list[Entry]:
+    try:
+        stored = json.loads(_path(name).read_text(encoding="utf-8"))
+    except FileNotFoundError:
+        raise StresskitError(f"{name} has no recorded results. Run `make results`.") from None
+    if stored["format"] != FORMAT:
+        raise StresskitError(f"{name} has format {stored['format']}; this version reads {FORMAT}.")
+    return stored["entries"]
+
+
+def _value(entry: Entry) -> Any:
+    return _with_nan(entry["row"]) if "row" in entry else pd.DataFrame(_with_nan(entry["table"]))
+
+
+def read_table(name: str) -> pd.DataFrame:
+    """Every recorded row of the analysis `<chapter>.<function>`, led by its arguments."""
+    rows = []
+    for entry in _read(name):
+        value = _value(entry)
+        for row in [value] if "row" in entry else value.to_dict("records"):
+            rows.append(entry["arguments"] | row)
+    return pd.DataFrame(rows)
+
+
+class Analysis:
+    """A function with a record of its results. Calling it computes afresh."""
+
+    def __init__(self, function: Callable[..., Any], grids: Sequence[Mapping[str, Any]]) -> None:
+        functools.update_wrapper(self, function)
+        self._function = function
+        chapter = function.__module__.removeprefix("stresskit.papers.").partition(".")[0]
+        self.name = f"{chapter}.{function.__name__}"
+        self.entries: list[Entry] = [
+            dict(zip(grid, values, strict=True))
+            for grid in grids
+            for values in itertools.product(*grid.values())
+        ]
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self._function(*args, **kwargs)
+
+    def _find(self, arguments: Entry) -> Entry | None:
+        wanted = _plain(arguments)
+        return next((entry for entry in _read(self.name) if entry["arguments"] == wanted), None)
+
+    def get(self, **arguments: Any) -> Any:
+        """The recorded result for these arguments, or a fresh one if there is none."""
+        entry = self._find(arguments) if arguments in self.entries else None
+        return _value(entry) if entry else self(**arguments)
+
+    def table(self, **where: Any) -> pd.DataFrame:
+        """The recorded rows, led by their arguments; only those that match `where`, if given."""
+        table = read_table(self.name)
+        for column, value in where.items():
+            if column not in table or not (table[column] == value).any():
+                raise StresskitError(f"No recorded row of {self.name} has {column} = {value!r}.")
+            table = table[table[column] == value]
+        return table.reset_index(drop=True)
+
+    def _compute(self, arguments: Entry) -> Entry:
+        value = self(**arguments)
+        if not isinstance(value, pd.DataFrame):
+            return _plain({"arguments": arguments, "row": value})
+        table = value.reset_index(drop=not any(value.index.names))
+        return _plain({"arguments": arguments, "table": table.to_dict("list")})
+
+    def differences(self, **arguments: Any) -> list[str]:
+        """Recompute one recorded entry, and list what differs by more than 0.01 and 1%."""
+        if (entry := self._find(arguments)) is None:
+            raise StresskitError(f"{self.name} has no recorded entry for {arguments}.")
+        return list(_differences(entry, self._compute(arguments), self.name))
+
+    def _write(self, entries: Sequence[Entry]) -> None:
+        lines = ",\n".join(
+            json.dumps(e, ensure_ascii=False, separators=(",", ":")) for e in entries
+        )
+        path = _path(self.name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(f'{{"format":{FORMAT},"entries":[\n{lines}\n]}}\n', encoding="utf-8")
+        _read.cache_clear()
+
+
+def recorded(
+    *grids: Mapping[str, Sequence[Any]], **grid: Sequence[Any]
+) -> Callable[[Callable[..., Any]], Analysis]:
+    """Record a function, which returns a dict or a DataFrame, for each combination of arguments.
+
+    Give the values of each argument by keyword, or several such grids as dicts. The tests
+    recompute the first combination, so make it the cheapest.
+    """
+    return lambda function: Analysis(function, [*grids, grid] if grid or not grids else grids)

@@ -1,0 +1,1 @@
+"""Programs that build and maintain the book. They are not part of the package."""
