@@ -1,0 +1,81 @@
+"""Small pieces of HTML. Every text is escaped."""
+
+from collections.abc import Mapping
+from html import escape
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+STYLE = f"<style>{(Path(__file__).parent / '_html.css').read_text(encoding='utf-8')}</style>"
+
+
+def text_of(value: Any, digits: int = 2) -> str:
+    """A value as a reader sees it: rounded, with a real minus sign, and a dash if missing."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return "–" if value is None or value is pd.NA else str(value)
+    if value != value:
+        return "–"
+    if isinstance(value, Integral):
+        return f"{int(value):,}".replace("-", "−")
+    return f"{round(float(value), digits) + 0.0:,.{digits}f}".replace("-", "−")
+
+
+def with_interval(value: float, low: float, high: float, digits: int = 2) -> str:
+    """Such as "0.81 (0.75 to 0.86)"."""
+    span = f" ({text_of(low, digits)} to {text_of(high, digits)})" if low == low else ""
+    return text_of(value, digits) + span
+
+
+def scrolling(table: str, label: str) -> str:
+    role = f'tabindex="0" role="group" aria-label="{escape(label)}"'
+    return f'<div class="sk-table" {role}>{table}</div>'
+
+
+def table(frame: pd.DataFrame, caption: str = "", source: str = "", digits: int = 2) -> str:
+    """A table, in which the columns `x`, `x_low` and `x_high` become one with an interval."""
+    frame = frame.reset_index(
+        drop=isinstance(frame.index, pd.RangeIndex)
+        or (not any(frame.index.names) and frame.index.dtype.kind == "i")
+    )
+    columns = {}
+    for name in frame.columns:
+        ends = [f"{name}_low", f"{name}_high"]
+        title = " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)
+        if all(end in frame.columns for end in ends):
+            columns[title] = [
+                with_interval(v, lo, hi, digits) for v, lo, hi in frame[[name, *ends]].to_numpy()
+            ]
+        elif not (title.endswith(("_low", "_high")) and title.rpartition("_")[0] in frame.columns):
+            columns[title] = [text_of(value, digits) for value in frame[name]]
+    head = "".join(
+        f"<th>{escape(name)}</th>" if name != "index" else "<td></td>" for name in columns
+    )
+    body = "".join(
+        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>"
+        for row in zip(*columns.values(), strict=True)
+    )
+    grid = scrolling(
+        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>", caption or "Table"
+    )
+    return heading(caption, source) + grid
+
+
+def heading(title: str, source: str) -> str:
+    return (
+        f'<p class="sk-title"><b>{escape(title)}</b> <i>{escape(source)}</i></p>'
+        if title or source
+        else ""
+    )
+
+
+def readouts(values: Mapping[str, Any]) -> str:
+    items = (
+        f"<div><dt>{escape(k)}</dt><dd>{escape(text_of(v))}</dd></div>" for k, v in values.items()
+    )
+    return f'<dl class="sk-readouts">{"".join(items)}</dl>'
+
+
+def note(text: str) -> str:
+    return f'<p class="sk-note">{escape(text)}</p>'

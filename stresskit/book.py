@@ -1,0 +1,155 @@
+"""What the book's pages use to show tables, the ledger and the state of the data."""
+
+import functools
+from collections.abc import Iterable
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from stresskit import _html, datasets
+from stresskit import ledger as _ledger
+from stresskit.errors import DataUnavailableError, StresskitError
+from stresskit.papers._common import HEART, LAB_SETS, study_of
+from stresskit.plots._style import Source, source_of
+from stresskit.results import Analysis
+
+__all__ = ["HEART", "LAB_SETS", "about", "has", "ledger", "notice", "recheck", "study_of", "table"]
+
+# How the columns that most tables share are headed.
+HEADINGS = {
+    "f1": "F1",
+    "auc": "AUC",
+    "kappa": "κ",
+    "mcc": "MCC",
+    "always_f1": "always stress F1",
+    "clock_f1": "clock F1",
+    "clock_auc": "clock AUC",
+    "f1_gain": "gain in F1",
+    "auc_gain": "gain in AUC",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class _Shown:
+    markup: str
+
+    def _repr_html_(self) -> str:
+        return f'{_html.STYLE}<div class="sk">{self.markup}</div>'
+
+    def _display(self) -> None:
+        from IPython.display import display
+
+        display(self)
+
+
+@functools.cache
+def _obtain(name: str, channels: tuple[str, ...] | None) -> bool:
+    held = [c for c in datasets.describe(name).channels if channels is None or c in channels]
+    try:
+        datasets.fetch(name, held)
+    except DataUnavailableError:
+        if datasets.available(name, held):  # It is there, but damaged: the reader must know.
+            raise
+        return False
+    return True
+
+
+def has(*names: str, channels: Iterable[str] | None = None) -> bool:
+    """Whether these public data sets are at hand, after downloading what is absent."""
+    wanted = None if channels is None else tuple(channels)
+    return all(_obtain(name, wanted) for name in names)
+
+
+def notice(*names: str, channels: Iterable[str] | None = None) -> None:
+    """Say so if some of these data sets are not at hand, and how to get them."""
+    wanted = None if channels is None else tuple(channels)
+    if absent := [name for name in names if not _obtain(name, wanted)]:
+        text = (
+            f"This page was made without the recordings of {', '.join(absent)}. Its tables, "
+            "figures and scores for them come from recorded results, and plots of their signals "
+            f"are left out. To get them, run `stresskit data fetch {' '.join(absent)}`, and then "
+            "run the page or `make book` again."
+        )
+        _Shown(_html.note(text))._display()
+
+
+def recheck(analysis: Analysis, **arguments: Any) -> None:
+    """Recompute one recorded entry, and raise an error if it differs."""
+    entry = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
+    try:
+        differences = analysis.differences(**arguments)
+    except DataUnavailableError:
+        print(f"Not recomputed, for lack of the data: {entry}")
+        return
+    if differences:
+        raise StresskitError(f"{analysis.name}({entry}) has changed. {'; '.join(differences[:5])}.")
+    print(f"Recomputed here, and it matches the record: {entry}")
+
+
+def table(frame: pd.DataFrame, caption: str, *, data: Source, digits: int = 2) -> None:
+    """Show a table, marked with where `data` comes from.
+
+    A column `x` that has `x_low` and `x_high` is shown with that interval.
+    """
+    names = {
+        f"{old}{end}": f"{new}{end}"
+        for old, new in HEADINGS.items()
+        for end in ("", "_low", "_high")
+    }
+    _Shown(_html.table(frame.rename(columns=names), caption, source_of(data), digits))._display()
+
+
+def about(name: str) -> None:
+    """Show a public data set's licence, citation, home and size."""
+    dataset = datasets.describe(name)
+    facts = {
+        "Licence": escape(dataset.licence),
+        "Cite": escape(dataset.citation),
+        "Publisher": f'<a href="{escape(dataset.homepage)}">{escape(dataset.homepage)}</a>',
+        "Channels": escape(", ".join(dataset.channels)),
+        "Download": f"{sum(file.size for file in dataset.files) / 1e6:.1f} MB with every channel",
+    }
+    rows = "".join(
+        f'<tr><th>{key}</th><td class="sk-prose">{fact}</td></tr>' for key, fact in facts.items()
+    )
+    _Shown(_html.scrolling(f"<table>{rows}</table>", f"About {name}"))._display()
+
+
+def _ledger_row(rows: pd.DataFrame) -> str:
+    def number(row: Any) -> str:
+        digits = 2 if abs(row.ours) < 10 else 1 if abs(row.ours) < 100 else 0
+        return _html.with_interval(row.ours, row.low, row.high, digits)
+
+    claim, made_up = rows.iloc[0], rows["data"].str.startswith("simulated")
+    public = rows[~made_up & (rows["data"] != "")]
+    verdicts = [f'<span class="sk-{v.split()[0]}">{v}</span>' for v in public["verdict"]]
+    if public.empty or claim["test"] in ("score", "untestable"):
+        verdicts = [
+            "not comparable" if len(public) and claim["test"] == "score" else "no public test"
+        ]
+    lines = (
+        [number(row).replace(" (", "<br>(") for row in rows[made_up].itertuples()],
+        [f"{escape(row.data)} {number(row)}" for row in public.itertuples()],
+        verdicts,
+    )
+    return (
+        f'<tr><td class="sk-prose">{escape(claim["claim"])} <i>({escape(claim["source"])})</i>'
+        f"<br><small>{escape(claim['note'])}</small></td>"
+        f'<td class="sk-paper">{escape(claim["paper"])}</td>'
+        + "".join(f"<td>{'<br>'.join(cell) or '–'}</td>" for cell in lines)
+        + "</tr>"
+    )
+
+
+def ledger(chapter: str, part: str | None = None) -> None:
+    """Show a chapter's ledger: all of it, or the claims of `data/claims/<chapter>-<part>.csv`."""
+    rows = _ledger.rows(chapter)
+    if part is not None and (rows := rows[rows["part"] == part]).empty:
+        raise StresskitError(f"The ledger of {chapter} has no part {part!r}.")
+    titles = ("Claim", "Paper", "Ours, simulated", "Ours, public data (95% interval)", "Verdict")
+    head = "".join(f"<th>{title}</th>" for title in titles)
+    body = "".join(_ledger_row(claim) for _, claim in rows.groupby(["source", "claim"], sort=False))
+    grid = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    _Shown(_html.scrolling(grid, "The ledger"))._display()

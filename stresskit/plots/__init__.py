@@ -1,0 +1,17 @@
+"""Figures in the book's style. They compute nothing of their own."""
+
+from stresskit.plots._figure import figure, shade_tasks
+from stresskit.plots._scores import intervals, per_person, roc
+from stresskit.plots._style import PALETTE, REST, STRESS, UNUSABLE
+
+__all__ = [
+    "PALETTE",
+    "REST",
+    "STRESS",
+    "UNUSABLE",
+    "figure",
+    "intervals",
+    "per_person",
+    "roc",
+    "shade_tasks",
+]

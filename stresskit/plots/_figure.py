@@ -1,0 +1,106 @@
+"""A figure that states its point, names its data and describes itself to a screen reader."""
+
+import base64
+import io
+import textwrap
+from html import escape
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from stresskit.plots._style import PALETTE, REST, STRESS, UNUSABLE, Source, building_site, source_of
+from stresskit.recording import Recording
+
+WIDTH_IN, DPI, SHOWN_DPI = 8.0, 150, 96
+STYLE: Any = {
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "font.size": 9.5,
+}
+
+
+class _BookFigure(Figure):
+    description = ""
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import publish_display_data
+
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=DPI, facecolor="white")
+        png, width = (
+            base64.b64encode(file.getvalue()).decode(),
+            round(self.get_figwidth() * SHOWN_DPI),
+        )
+        axes = dict.fromkeys(t for ax in self.axes for t in (ax.get_ylabel(), ax.get_xlabel()) if t)
+        alt = " ".join(f"{self.description} Axes: {'; '.join(axes) or 'none'}.".split())
+        if building_site():  # The site's builder drops an image's alternative text.
+            looks = f'class="sk-figure" width="{width}" alt="{escape(alt)}"'
+            tag = f'<img {looks} src="data:image/png;base64,{png}">'
+            publish_display_data({"text/html": tag})
+        else:
+            bundle = {"image/png": png, "text/plain": alt}
+            publish_display_data(bundle, {"image/png": {"width": width, "alt": alt}})
+
+
+def figure(
+    title: str,
+    *,
+    data: Source,
+    rows: int = 1,
+    cols: int = 1,
+    height: float | None = None,
+    **subplots: Any,
+) -> tuple[Figure, Any]:
+    """A figure and its axes, as from `plt.subplots`, marked with where `data` comes from.
+
+    `data` is a study, a data set's name, several of them, or None. `height` is in inches.
+    """
+    with plt.rc_context(STYLE):
+        fig: Any
+        fig, axes = plt.subplots(
+            rows,
+            cols,
+            figsize=(WIDTH_IN, height or 1.5 + 1.7 * rows),
+            layout="constrained",
+            FigureClass=_BookFigure,
+            **subplots,
+        )
+        fig.suptitle(textwrap.fill(title, 84), x=0.01, ha="left", weight="bold", size=11)
+        if source := source_of(data):
+            fig.supxlabel(
+                textwrap.fill(source, 130),
+                x=0.99,
+                ha="right",
+                size=8.5,
+                style="italic",
+                color="#555",
+            )
+    fig.description = f"{title.rstrip('.')}. {source and source + '.'}"
+    return fig, axes
+
+
+def shade_tasks(
+    ax: Axes, recording: Recording, *, unit_s: float = 60.0, names: bool = False
+) -> None:
+    """Shade a recording's tasks behind a plot whose x axis is in minutes (or in `unit_s`)."""
+    for task in recording.tasks:
+        colour = {"stress": STRESS, "other": UNUSABLE}.get(task.kind, REST)
+        start, end = task.start / unit_s, task.end / unit_s
+        ax.axvspan(start, end, color=colour, alpha=0.07 if colour == REST else 0.17, lw=0, zorder=0)
+        if names and task.kind != "rest":
+            place = ax.get_xaxis_transform()
+            ax.text(
+                (start + end) / 2,
+                1.01,
+                task.name,
+                transform=place,
+                ha="center",
+                va="bottom",
+                size=8,
+            )

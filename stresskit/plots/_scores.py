@@ -1,0 +1,46 @@
+"""Pictures of scores."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from stresskit.plots._style import PALETTE, UNUSABLE
+from stresskit.result import Result
+
+
+def roc(ax: Axes, result: Result, label: str, **line: object) -> None:
+    """Add a result's pooled ROC curve, with its AUC in the legend."""
+    from sklearn.metrics import roc_curve
+
+    false, true, _ = roc_curve(result.scored["label"], result.scored["probability"])
+    if not ax.lines:
+        ax.plot([0, 1], [0, 1], ":", color=UNUSABLE, label="always stress (AUC 0.50)")
+    ax.plot(false, true, label=f"{label} (AUC {result.metrics['auc']:.2f})", **line)  # type: ignore[arg-type]
+    ax.set(xlabel="Share of rest called stress", ylabel="Share of stress found", aspect="equal")
+    ax.legend(loc="lower right", frameon=False, fontsize=8)
+
+
+def per_person(ax: Axes, table: pd.DataFrame, metric: str = "f1") -> None:
+    """A bar for each row of `Result.per_person()`, from the lowest score to the highest."""
+    values = table[metric].dropna().sort_values()
+    ax.bar(range(len(values)), values, color=PALETTE[0])
+    ax.set(xlabel="People, from lowest to highest", ylabel=metric.upper(), ylim=(0, 1), xticks=[])
+
+
+def intervals(
+    ax: Axes, table: pd.DataFrame, value: str, *, row: str, hue: str | None = None
+) -> None:
+    """A dot for each `value`, and a line from `<value>_low` to `<value>_high`.
+
+    The column `row` names the rows of the plot, and `hue` the colours within one.
+    """
+    names = list(dict.fromkeys(table[row]))
+    groups = list(table.groupby(hue, sort=False)) if hue else [(None, table)]
+    for number, (label, group) in enumerate(groups):
+        y = np.array([names.index(name) for name in group[row]], dtype=float)
+        y += 0.7 * (number - (len(groups) - 1) / 2) / len(groups)
+        colour = PALETTE[number % len(PALETTE)]
+        ax.hlines(y, group[f"{value}_low"], group[f"{value}_high"], color=colour)
+        ax.plot(group[value], y, "osD^vPX"[number % 7], color=colour, ms=5, label=label)
+    ax.set_yticks(range(len(names)), names)
+    ax.set_ylim(len(names) - 0.5, -0.5)

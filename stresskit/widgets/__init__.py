@@ -1,0 +1,9 @@
+"""Widgets that respond in JupyterLab, and on the website with no kernel.
+
+Each chapter's widgets are in a module of its name, such as `stresskit.widgets.mishra2020`.
+"""
+
+from stresskit.widgets._chart import Chart
+from stresskit.widgets._widget import Choice, Slider, Widget
+
+__all__ = ["Chart", "Choice", "Slider", "Widget"]

@@ -1,0 +1,274 @@
+"""A small chart, drawn as SVG.
+
+The website holds a picture for every state of a widget, thousands in all. Matplotlib needs a
+tenth of a second and tens of kilobytes for each; this needs a millisecond and compresses well.
+"""
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from html import escape
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from stresskit import _html
+from stresskit.plots._style import PALETTE, REST, STRESS, UNUSABLE, Source, source_of
+from stresskit.recording import Array, Recording
+
+WIDTH, LEFT, RIGHT, TOP, BOTTOM = 680, 58, 14, 8, 38
+Scale = Callable[[ArrayLike], Array]
+Limits = tuple[float, float]
+
+
+@functools.cache
+def _ticks(low: float, high: float, count: int) -> list[tuple[float, str]]:
+    values = MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(low, high)
+    slack = 1e-9 * (high - low)
+    kept = [round(float(v), 10) + 0.0 for v in values if low - slack <= v <= high + slack]
+    return [(value, f"{value:g}".replace("-", "−")) for value in kept]
+
+
+@functools.cache
+def _shades() -> list[str]:
+    return [to_hex(colour) for colour in colormaps["viridis"](np.linspace(0, 1, 64))]
+
+
+def _limits(series: list[Array], margin: float) -> Limits:
+    values = np.concatenate([np.empty(0), *(s[np.isfinite(s)] for s in series)])
+    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
+    pad = margin * (high - low) if high > low else 0.5
+    return low - pad * (low != 0), high + pad
+
+
+def _floats(*values: ArrayLike) -> list[Array]:
+    return list(np.broadcast_arrays(*(np.atleast_1d(np.asarray(v, dtype=float)) for v in values)))
+
+
+class Chart:
+    """Axes to draw on. Each method adds a layer and returns the chart.
+
+    `x` and `y` label the axes, with units. `data` is as in `plots.figure`. `categories` names
+    the places 0, 1, 2, … of the x axis. A layer with a `label` appears in the legend.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        *,
+        x: str,
+        y: str,
+        data: Source,
+        xlim: Limits | None = None,
+        ylim: Limits | None = None,
+        categories: Sequence[str] = (),
+        height: int = 200,
+    ) -> None:
+        self._title, self._x, self._y, self._source = title, x, y, source_of(data)
+        self._xlim = xlim or ((-0.6, len(categories) - 0.4) if len(categories) else None)
+        self._ylim, self._categories, self._height = ylim, list(categories), height
+        self._layers: list[Callable[[Scale, Scale], str]] = []
+        self._xs: list[Array] = []
+        self._ys: list[Array] = []
+        self._legend: dict[str, str] = {}
+        self._series = 0
+
+    def _colour(self, colour: str | None) -> str:
+        self._series += colour is None
+        return escape(colour or PALETTE[(self._series - 1) % len(PALETTE)])
+
+    def _add(
+        self, path: Callable[[Scale, Scale], str], paint: str, label: str | None, key: str
+    ) -> "Chart":
+        self._layers.append(lambda sx, sy: f'<path {paint} d="{path(sx, sy)}"/>')
+        if label:
+            self._legend[label] = f'<path {paint} d="{key}"/>'
+        return self
+
+    def line(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        label: str | None = None,
+        *,
+        colour: str | None = None,
+        width: float = 1.6,
+        dashed: bool = False,
+    ) -> "Chart":
+        """A line, broken at every NaN."""
+        xs, ys = _floats(x, y)
+        self._xs.append(xs)
+        self._ys.append(ys)
+
+        def path(sx: Scale, sy: Scale) -> str:
+            known = np.isfinite(xs + ys)
+            first = (known & ~np.r_[False, known[:-1]])[known]
+            points = zip(sx(xs[known]).tolist(), sy(ys[known]).tolist(), first, strict=True)
+            return "".join(f"M{a:g} {b:g}h0" if new else f"L{a:g} {b:g}" for a, b, new in points)
+
+        dashes = ' stroke-dasharray="5 5"' * dashed
+        paint = f'fill="none" stroke="{self._colour(colour)}" stroke-width="{width:g}"{dashes}'
+        return self._add(path, paint, label, "M0 6H20")
+
+    def points(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        label: str | None = None,
+        *,
+        colour: str | None = None,
+        size: float = 6,
+    ) -> "Chart":
+        """Dots."""
+        xs, ys = _floats(x, y)
+        self._xs.append(xs)
+        self._ys.append(ys)
+
+        def path(sx: Scale, sy: Scale) -> str:
+            known = np.isfinite(xs + ys)
+            return "".join(
+                f"M{a:g} {b:g}h0" for a, b in zip(sx(xs[known]), sy(ys[known]), strict=True)
+            )
+
+        return self._add(
+            path, f'stroke="{self._colour(colour)}" stroke-width="{size:g}"', label, "M10 6h0"
+        )
+
+    def bars(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        label: str | None = None,
+        *,
+        colour: str | None = None,
+        width: ArrayLike = 0.8,
+        bottom: ArrayLike = 0.0,
+        opacity: float = 1.0,
+    ) -> "Chart":
+        """Bars centred on `x`, from `bottom` to `y`. Thin ones serve as intervals."""
+        xs, tops, widths, bottoms = _floats(x, y, width, bottom)
+        self._xs += [xs - widths / 2, xs + widths / 2]
+        self._ys += [tops, bottoms]
+
+        def path(sx: Scale, sy: Scale) -> str:
+            boxes = np.c_[sx(xs - widths / 2), sy(bottoms), sx(xs + widths / 2), sy(tops)]
+            return "".join(
+                f"M{a:g} {b:g}H{c:g}V{d:g}H{a:g}z"
+                for a, b, c, d in boxes[np.isfinite(boxes).all(axis=1)].tolist()
+            )
+
+        paint = f'fill="{self._colour(colour)}" fill-opacity="{opacity:g}"'
+        return self._add(path, paint, label, "M4 0H16V12H4z")
+
+    def spans(
+        self,
+        spans: Iterable[tuple[float, float]],
+        label: str | None = None,
+        *,
+        colour: str = UNUSABLE,
+        opacity: float = 0.2,
+    ) -> "Chart":
+        """Shade each (start, end) of the x axis, from top to bottom."""
+        edges = np.array(list(spans), dtype=float).reshape(-1, 2)
+
+        def path(sx: Scale, sy: Scale) -> str:
+            return "".join(f"M{a:g} 0H{b:g}V{self._height}H{a:g}z" for a, b in sx(edges).tolist())
+
+        paint = f'fill="{self._colour(colour)}" fill-opacity="{opacity:g}"'
+        return self._add(path, paint, label, "M4 0H16V12H4z")
+
+    def tasks(self, recording: Recording, *, unit_s: float = 60.0) -> "Chart":
+        """Shade a recording's rest and stress tasks, where x is in minutes (or in `unit_s`)."""
+        for label, kinds, colour in (
+            ("rest", ("baseline", "rest"), REST),
+            ("stress task", ("stress",), STRESS),
+        ):
+            edges = [(t.start / unit_s, t.end / unit_s) for t in recording.tasks if t.kind in kinds]
+            self.spans(edges, label, colour=colour, opacity=0.1 if colour == REST else 0.2)
+        return self
+
+    def rule(
+        self,
+        label: str | None = None,
+        *,
+        x: float | None = None,
+        y: float | None = None,
+        colour: str = "currentColor",
+    ) -> "Chart":
+        """A dashed line across the chart, at `x` or at `y`."""
+        self._xs += _floats(np.nan if x is None else x)
+        self._ys += _floats(np.nan if y is None else y)
+
+        def path(sx: Scale, sy: Scale) -> str:
+            upright = f"M{sx(x):g} 0V{self._height}" if x is not None and np.isfinite(x) else ""
+            return upright + (f"M0 {sy(y):g}H{WIDTH}" if y is not None and np.isfinite(y) else "")
+
+        return self._add(
+            path, f'stroke="{self._colour(colour)}" stroke-dasharray="4 4"', label, "M0 6H20"
+        )
+
+    def heatmap(
+        self, x: ArrayLike, y: ArrayLike, z: ArrayLike, label: str, *, limits: Limits | None = None
+    ) -> "Chart":
+        """Colour an evenly spaced grid, where `z[i, j]` belongs to `y[i]` and `x[j]`."""
+        (xs,), (ys,), values = _floats(x), _floats(y), np.asarray(z, dtype=float)
+        low, high = limits or _limits([values], 0)
+        levels = np.round(63 * np.clip((values - low) / (high - low), 0, 1))
+        dx, dy = xs[1] - xs[0], ys[1] - ys[0]
+        for level in np.unique(levels[np.isfinite(levels)]):
+            i, j = np.nonzero(levels == level)
+            self.bars(
+                xs[j], ys[i] + dy / 2, colour=_shades()[int(level)], width=dx, bottom=ys[i] - dy / 2
+            )
+        self._ylim = self._ylim or (ys[0] - dy / 2, ys[-1] + dy / 2)
+        for level in (0, 21, 42, 63):
+            key = f'<path fill="{_shades()[level]}" d="M4 0H16V12H4z"/>'
+            self._legend[f"{label} {low + (high - low) * level / 63:.2f}"] = key
+        return self
+
+    def _markup(self) -> str:
+        (x0, x1), (y0, y1) = (
+            self._xlim or _limits(self._xs, 0),
+            self._ylim or _limits(self._ys, 0.05),
+        )
+        width, height = WIDTH - LEFT - RIGHT, self._height - TOP - BOTTOM
+
+        def sx(values: ArrayLike) -> Array:
+            return np.round((np.asarray(values) - x0) / (x1 - x0) * width, 1)
+
+        def sy(values: ArrayLike) -> Array:
+            return np.round((y1 - np.asarray(values)) / (y1 - y0) * height, 1)
+
+        def text(x: object, y: object, words: str, more: str = "") -> str:
+            return f'<text x="{x}" y="{y}"{more}>{escape(words)}</text>'
+
+        across = list(enumerate(self._categories)) or _ticks(x0, x1, 9)
+        up = _ticks(y0, y1, max(3, height // 32))
+        grid = "".join(f"M0 {sy(value):g}H{width}" for value, _ in up)
+        labels = [
+            *(text(sx(value), height + 15, str(words)) for value, words in across),
+            *(text(-5, sy(value), words, ' dy="4" text-anchor="end"') for value, words in up),
+            text(width / 2, height + 33, self._x),
+            text(-height / 2, 13 - LEFT, self._y, ' transform="rotate(-90)"'),
+        ]
+        legend = "".join(
+            '<span><svg width="20" height="12" stroke-linecap="round" aria-hidden="true">'
+            f"{key}</svg>{escape(label)}</span>"
+            for label, key in self._legend.items()
+        )
+        return (
+            f'{_html.heading(self._title, self._source)}<p class="sk-legend">{legend}</p>'
+            f'<div class="sk-plot" tabindex="0"><svg viewBox="0 0 {WIDTH} {self._height}" '
+            f'role="img" aria-label="{escape(f"{self._title}. Axes: {self._y}; {self._x}.")}">'
+            f'<g transform="translate({LEFT} {TOP})" text-anchor="middle">'
+            f'<path stroke="#8883" d="{grid}"/><svg x="0" y="0" width="{width}" height="{height}" '
+            f'stroke-linecap="round" stroke-linejoin="round">'
+            f"{''.join(layer(sx, sy) for layer in self._layers)}</svg>"
+            f'<path fill="none" stroke="#888" d="M0 0V{height}H{width}"/>'
+            f"{''.join(labels)}</g></svg></div>"
+        )
+
+    def _repr_html_(self) -> str:
+        return f'{_html.STYLE}<div class="sk">{self._markup()}</div>'
