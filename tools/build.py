@@ -1,0 +1,47 @@
+"""Build the site into `_build/html`, with warnings as errors: `python -m tools.build`.
+
+This is `jupyter-book build . -W`, but it runs two notebooks at a time.
+"""
+
+import argparse
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from jupyter_book.sphinx import build_sphinx
+
+ROOT = Path(__file__).parent.parent
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, default=ROOT / "_build", help="the build folder")
+    parser.add_argument("--jobs", type=int, default=2, help="notebooks to run at a time")
+    parser.add_argument(
+        "--changed", action="store_true", help="run only the pages that were edited"
+    )
+    options = parser.parse_args()
+    if not options.changed:
+        for folder in ("html", ".doctrees", "jupyter_execute"):
+            shutil.rmtree(options.out / folder, ignore_errors=True)
+    os.environ["STRESSKIT_OFFLINE"] = "1"  # `make book` has fetched all that can be fetched.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    outcome = build_sphinx(
+        ROOT,
+        options.out.resolve() / "html",
+        noconfig=True,
+        path_config=ROOT / "_config.yml",
+        confoverrides={"external_toc_path": str(ROOT / "_toc.yml"), "latex_individualpages": False},
+        warningiserror=True,
+        keep_going=True,
+        jobs=options.jobs,
+    )
+    if outcome:
+        return 1
+    print(f"Open {options.out / 'html' / 'index.html'}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
