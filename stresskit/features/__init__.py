@@ -10,6 +10,7 @@ from stresskit.features._heart import (
     RR_FEATURES,
     heart_streams,
 )
+from stresskit.features._skin import SKIN_FEATURES
 from stresskit.features._stream import Stream
 from stresskit.features._windows import window_features
 
@@ -17,6 +18,7 @@ __all__ = [
     "CSTRESS_HEART_FEATURES",
     "HEART_RATE_FEATURES",
     "RR_FEATURES",
+    "SKIN_FEATURES",
     "Stream",
     "heart_streams",
     "window_features",

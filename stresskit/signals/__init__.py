@@ -3,16 +3,26 @@
 from stresskit.signals._activity import activity_level, activity_threshold, detect_activity
 from stresskit.signals._breaths import breath_curves, detect_breaths
 from stresskit.signals._intervals import criterion_beat_difference, screen_beats
+from stresskit.signals._pulses import Pulse, band_share, detect_pulses, detrend_pulse, measure_pulse
 from stresskit.signals._r_peaks import detect_r_peaks, pan_tompkins
+from stresskit.signals._skin import clean_conductance, detect_skin_responses, smooth_conductance
 
 __all__ = [
+    "Pulse",
     "activity_level",
     "activity_threshold",
+    "band_share",
     "breath_curves",
+    "clean_conductance",
     "criterion_beat_difference",
     "detect_activity",
     "detect_breaths",
+    "detect_pulses",
     "detect_r_peaks",
+    "detect_skin_responses",
+    "detrend_pulse",
+    "measure_pulse",
     "pan_tompkins",
     "screen_beats",
+    "smooth_conductance",
 ]

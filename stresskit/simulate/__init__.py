@@ -8,6 +8,7 @@ from stresskit.simulate._body import Body, Traits
 from stresskit.simulate._days import Day, Event
 from stresskit.simulate._field import FieldSimulation, FieldTruth, field_study
 from stresskit.simulate._lab import lab_study
+from stresskit.simulate._skin import skin_conductance, skin_responses
 from stresskit.simulate._truth import Fault, Simulation, Truth
 
 __all__ = [
@@ -22,4 +23,6 @@ __all__ = [
     "Truth",
     "field_study",
     "lab_study",
+    "skin_conductance",
+    "skin_responses",
 ]

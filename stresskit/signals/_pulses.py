@@ -1,0 +1,227 @@
+"""Pulses in a photoplethysmogram (PPG), from a finger clip, a wristband or a phone's camera.
+
+Cho 2019 subtracts a one-second moving average (equation 2) and takes each maximum of a half-second
+window. Departure: our average is centred, where the paper's trails, so that peaks keep their time.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import map_coordinates, maximum_filter1d, uniform_filter1d
+from scipy.signal import butter, find_peaks, periodogram, sosfiltfilt
+
+from stresskit.errors import StresskitError, check_choice
+from stresskit.recording import Array, Beats, Mask, Signal
+from stresskit.signals._arrays import (
+    Indices,
+    blocks,
+    bridge,
+    running_median,
+    runs,
+    vertex,
+    waveform,
+)
+
+LOWEST_HZ = 10.0
+FINE_HZ = 256.0
+PULSE_BAND_HZ, QUALITY_FILTER_HZ = (0.8, 2.0), (0.7, 4.0)
+PASS_BAND_HZ = (0.5, 5.0)
+SHORTEST_RUN_S = 2.0
+LONGEST_BRIDGE_S = 0.1
+STUCK_S = 1.5
+SHORTEST_INTERVAL_S, LONGEST_INTERVAL_S = 0.27, 2.0
+WEAK_RISE, SURE_RISE = 0.2, 0.6  # Of the steepest rises nearby.
+WAIT_PERIODS = (0.7, 0.5)
+INVERTED_STEEPNESS = 1.15
+LEAST_LIKENESS = 0.85
+LEAST_MEASUREMENT_S, BLOCK_S = 5.0, 10.0
+LARGEST_STRAY = 0.35  # Of the median interval. A missed or extra pulse is 0.5 or more off.
+
+
+def _band_pass(x: Array, fs: float, band: tuple[float, float]) -> Array:
+    sos = butter(2, [band[0], min(band[1], 0.45 * fs)], "bandpass", fs=fs, output="sos")
+    return sosfiltfilt(sos, x - x.mean(), padlen=min(len(x) - 1, int(2 * fs)))
+
+
+def detrend_pulse(ppg: ArrayLike, fs: float) -> Array:
+    """Cho's equation 2: the wave at 256 Hz, by a spline, minus its one-second moving average."""
+    x = waveform(ppg, fs, "pulse wave", LOWEST_HZ)
+    if len(x) < fs or not np.isfinite(x).all():
+        raise StresskitError("Detrending needs at least 1 s of pulse wave with no missing sample.")
+    times = np.arange(len(x)) / fs
+    fine = CubicSpline(times, x)(np.arange(0, times[-1], 1 / FINE_HZ))
+    return fine - uniform_filter1d(fine, int(FINE_HZ))
+
+
+def _window_maxima(x: Array, fs: float) -> Array:
+    wave = detrend_pulse(x, fs)
+    peaks = find_peaks(wave)[0]
+    return peaks[wave[peaks] == maximum_filter1d(wave, int(FINE_HZ / 2) + 1)[peaks]] / FINE_HZ
+
+
+def _spaced(times: Array, strength: Array, least_s: Array) -> Mask:
+    """Keep each candidate, strongest first, unless a kept one is within its `least_s`."""
+    first, last = np.searchsorted(times, [times - least_s, times + least_s]).tolist()
+    kept = [False] * len(times)
+    for index in np.argsort(-strength, kind="stable").tolist():
+        kept[index] = not any(kept[first[index] : last[index]])
+    return np.array(kept, dtype=bool)
+
+
+def _steep_rises(x: Array, fs: float) -> Array:
+    """The peaks that follow the steepest rises. Weaker ones count only where a pulse is due."""
+    wave = _band_pass(x, fs, PASS_BAND_HZ)
+    slope, second = np.gradient(wave), round(fs)
+    peaks: Indices = find_peaks(wave)[0]
+    if not len(peaks):
+        return np.empty(0)
+    steepness = np.maximum.reduceat(slope[: peaks[-1] + 1], np.r_[0, peaks[:-1]])
+    usual = running_median(maximum_filter1d(slope, int(1.5 * fs))[::second], 5)[peaks // second]
+    times, strength = vertex(wave, peaks) / fs, steepness / np.maximum(usual, np.finfo(float).tiny)
+    times, strength = times[strength > WEAK_RISE], strength[strength > WEAK_RISE]
+    spacing = np.full(len(times), SHORTEST_INTERVAL_S)
+    sure = times[_spaced(times, strength, spacing) & (strength > SURE_RISE)]
+    if len(sure) > 1:
+        period = np.interp(times, sure[1:], running_median(np.diff(sure), 15))
+        # A weak rise must wait longer than a strong one, or it is the reflected wave.
+        wait = np.interp(strength, [WEAK_RISE, 1], WAIT_PERIODS)
+        spacing = np.maximum(spacing, wait * np.minimum(period, LONGEST_INTERVAL_S))
+    return times[_spaced(times, strength, spacing)]
+
+
+def _points_down(x: Array, fs: float) -> bool:
+    """A pulse rises quickly and falls slowly. A camera's brightness does the reverse."""
+    if len(x) < SHORTEST_RUN_S * fs:
+        return False
+    slopes = blocks(np.gradient(_band_pass(x, fs, PASS_BAND_HZ)), int(SHORTEST_RUN_S * fs))
+    up, down = slopes.max(axis=1), -slopes.min(axis=1)
+    return bool(np.mean(down > INVERTED_STEEPNESS * up) > 0.5)
+
+
+def _long_runs(mask: Mask, least: float) -> list[tuple[int, int]]:
+    return [(a, b) for a, b in np.column_stack(runs(mask)).tolist() if b - a >= least]
+
+
+def detect_pulses(ppg: ArrayLike, fs: float, *, method: str = "rises") -> Array:
+    """The time of each pulse's peak, in seconds. NaN marks missing samples.
+
+    A wave that is upside down, as a camera's brightness is, is turned over first.
+    "rises" keeps the peaks that follow a steep rise. "cho" is the paper's rule, which also counts
+    a strong reflected wave. Neither finds anything in missing or stuck signal, but both find
+    peaks in noise: `measure_pulse` says whether they are pulses.
+    """
+    check_choice("pulse detector", method, ("rises", "cho"))
+    x = waveform(ppg, fs, "pulse wave", LOWEST_HZ)
+    alive, filled = np.ones(len(x), dtype=bool), bridge(x)
+    for start, stop in _long_runs(~np.isfinite(x), LONGEST_BRIDGE_S * fs):
+        alive[start:stop] = False
+    for start, stop in _long_runs(np.diff(filled) == 0, STUCK_S * fs):
+        alive[start : stop + 1] = False
+    if _points_down(filled, fs):
+        filled = -filled
+    detect = _steep_rises if method == "rises" else _window_maxima
+    found = [a / fs + detect(filled[a:b], fs) for a, b in _long_runs(alive, SHORTEST_RUN_S * fs)]
+    return np.concatenate([np.empty(0), *found])
+
+
+def band_share(values: ArrayLike, fs: float, band: tuple[float, float]) -> float:
+    """Cho's equation 3, the quality index: the share of power in `band` (Hz). NaN if flat."""
+    x = waveform(values, fs, "signal", 0.01)
+    if not 0 <= band[0] < band[1]:
+        raise StresskitError(f"A band is (lowest, highest) in Hz; got {band}.")
+    if len(x) < 2 or not np.isfinite(x).all() or np.ptp(x) == 0:
+        return np.nan
+    hz, power = periodogram(x, fs, window="hann")
+    return float(power[(hz >= band[0]) & (hz <= band[1])].sum() / power.sum())
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Pulse:
+    """A short measurement of the pulse. If it is unusable, `reason` says why and it has no peaks.
+
+    `quality` is the paper's index. `likeness` is how well a typical pulse correlates with the mean
+    of the others, which tells a pulse from noise where that index cannot.
+    """
+
+    peaks: Array
+    quality: float
+    likeness: float
+    reason: str
+
+    @property
+    def intervals(self) -> Array:
+        """Seconds from each peak to the next."""
+        return np.diff(self.peaks)
+
+    @property
+    def bpm(self) -> float:
+        """The mean heart rate; NaN if the measurement is not usable."""
+        return np.nan if self.reason else float(60 / self.intervals.mean())
+
+
+def _likeness(wave: Array, fs: float, peaks: Array) -> float:
+    """Compared over most of an interval either side: a peak of smooth noise resembles any other."""
+    offsets = np.linspace(-1, 1, 41) * np.median(np.diff(peaks)) * 0.75
+    inside = peaks[(peaks + offsets[0] >= 0) & (peaks + offsets[-1] <= len(wave) / fs)]
+    if len(inside) < 3:
+        return np.nan
+    shapes = map_coordinates(wave, [(inside[:, None] + offsets) * fs], order=1, mode="nearest")
+    shapes = (shapes - shapes.mean(axis=1, keepdims=True)) / shapes.std(axis=1, keepdims=True)
+    others = shapes.sum(axis=0) - shapes
+    return float(np.median((shapes * others).mean(axis=1) / others.std(axis=1)))
+
+
+def _regular(intervals: Array) -> Mask:
+    return np.abs(intervals / np.median(intervals) - 1) <= LARGEST_STRAY
+
+
+def measure_pulse(ppg: ArrayLike, fs: float, *, method: str = "rises") -> Pulse:
+    """Find the pulses in a short, still measurement, and judge it by the wave alone.
+
+    It is usable if it has no gap, its pulses resemble each other, and no interval strays by more
+    than 35% from the median. A very irregular heart is therefore refused too.
+    """
+    x = waveform(ppg, fs, "pulse wave", LOWEST_HZ)
+    peaks, quality, likeness = detect_pulses(x, fs, method=method), np.nan, np.nan
+    seconds, missing = len(x) / fs, ~np.isfinite(x)
+    # A filter distorts the wave's two ends, and may cut a pulse in half there.
+    peaks = peaks[(peaks > 0.3) & (peaks < seconds - 0.3)]
+    if seconds < LEAST_MEASUREMENT_S:
+        reason = f"shorter than {LEAST_MEASUREMENT_S:g} s"
+    elif _long_runs(missing, LONGEST_BRIDGE_S * fs):
+        reason = "samples are missing"
+    elif len(peaks) < 4 or np.diff(np.r_[0, peaks, seconds]).max() > LONGEST_INTERVAL_S + 0.3:
+        reason = "no pulse for part or all of it"
+    else:
+        x, intervals = bridge(x), np.diff(peaks)
+        detrended = _band_pass(detrend_pulse(x, fs), FINE_HZ, QUALITY_FILTER_HZ)
+        quality = band_share(detrended, FINE_HZ, PULSE_BAND_HZ)
+        likeness = _likeness(_band_pass(x, fs, PASS_BAND_HZ), fs, peaks)
+        if not likeness >= LEAST_LIKENESS:
+            reason = "no repeating pulse"
+        elif not _regular(intervals).all():
+            reason = "a pulse is missed or extra"
+        else:
+            reason = ""
+    return Pulse(
+        peaks=peaks[:0] if reason else peaks, quality=quality, likeness=likeness, reason=reason
+    )
+
+
+def pulse_beats(ppg: Signal) -> tuple[Beats, tuple[tuple[float, float, str], ...]]:
+    """The intervals of a long wave that can be trusted, and the stretches that have none.
+
+    Each 10 s must pass `measure_pulse`'s test of likeness. A stray interval costs only itself.
+    """
+    peaks = detect_pulses(ppg.values, ppg.fs)
+    intervals, kept, flaws = np.diff(peaks), np.zeros(max(len(peaks) - 1, 0), dtype=bool), []
+    wave = _band_pass(bridge(ppg.values.ravel()), ppg.fs, PASS_BAND_HZ) if len(peaks) else peaks
+    for start in np.arange(0, len(ppg.values) / ppg.fs, BLOCK_S).tolist():
+        first, last = np.searchsorted(peaks[1:], [start, start + BLOCK_S])
+        if last - first > 3 and _likeness(wave, ppg.fs, peaks[first : last + 1]) >= LEAST_LIKENESS:
+            kept[first:last] = _regular(intervals[first:last])
+        else:
+            flaws.append((ppg.start + start, ppg.start + start + BLOCK_S, "no repeating pulse"))
+    return Beats(ppg.start + peaks[1:][kept], intervals[kept]), tuple(flaws)
