@@ -31,23 +31,27 @@ def prepare(recipe: Recipe, recording: Recording) -> dict[str, Stream]:
     bounds and the scale. A stream that never varies is a stuck sensor, and is dropped.
     """
     reading = Reading(**{field.name: getattr(recipe, field.name) for field in fields(Reading)})
-    active, prepared = _screening.activity_of(recipe, recording), {}
+    raw: dict[str, Stream] = {}
     for sensor in recipe._sensors:
-        for name, stream in sensor.read(recording, reading).items():
-            known, kind = stream.values[~np.isnan(stream.values)], sensor.streams[name]
-            if not kind.normalized:
-                prepared[name] = stream
-            elif kind.within or (known.size and np.ptp(known) > 1e-6):
-                prepared[name] = _normalized(recipe, stream, active)
-            elif stream.flaws:  # Nothing is left of it, but it knows why.
-                prepared[name] = replace(stream, values=np.full(len(stream.times), np.nan))
+        raw |= sensor.read(recording, reading)
+        raw |= sensor.combine(raw)
+    active, prepared = _screening.activity_of(recipe, recording), {}
+    for name, stream in raw.items():
+        known = stream.values[~np.isnan(stream.values)]
+        if not KINDS[name].normalized:
+            prepared[name] = stream
+        elif KINDS[name].within or (known.size and np.ptp(known) > 1e-6):
+            prepared[name] = _normalized(recipe, stream, active)
+        elif stream.flaws:  # Nothing is left of it, but it knows why.
+            prepared[name] = replace(stream, values=np.full(len(stream.times), np.nan))
     return prepared
 
 
-def _limits(recipe: Recipe) -> dict[str, tuple[float, int]]:
+def _limits(recipe: Recipe, recording: Recording) -> dict[str, tuple[float, int]]:
     limits = {}
-    if recipe.min_beats is not None:
-        limits["rr"] = recipe.min_coverage, max(int(recipe.min_beats), LEAST_VALUES)
+    from_ecg = "ecg" in recipe.channels([*recording.signals, *["beats"] * bool(recording.beats)])
+    if recipe.min_beats is not None or (from_ecg and recipe.source != "heart_rate"):
+        limits["rr"] = recipe.min_coverage, max(recipe.min_beats or 0, LEAST_VALUES)
     if recipe.min_breathing is not None:
         limits["resp"] = recipe.min_breathing, LEAST_VALUES
     return limits
@@ -69,7 +73,7 @@ def _windows(
         duration=recording.duration,
         window_s=recipe.window_s,
         min_coverage=recipe.min_coverage,
-        limits=_limits(recipe),
+        limits=_limits(recipe, recording),
         absent=absent,
     )
     starts, problem = table["start_s"].to_numpy(), ""

@@ -46,6 +46,7 @@ _NAMED_OR_OWN = {"outliers": OUTLIER_RULES, "scaling": SCALINGS, "labels": DEFAU
 _RANGES = {
     "window_s": (1.0, 86_400.0),
     "min_coverage": (0.0, 1.0),
+    "fill_samples": (0.0, 1000.0),
     "min_beats": (0.0, 1e6),
     "min_breathing": (0.0, 1.0),
     "activity": (0.0, 1.0),
@@ -56,6 +57,7 @@ _RANGES = {
     "alpha": (0.0, 1.0),
     "beta": (0.0, 1.0),
 }
+_WHOLE = ("fill_samples", "min_beats")
 
 
 def _frozen(value: Any) -> Any:
@@ -79,6 +81,7 @@ class Recipe:
 
     source: str = "device"
     valid_bpm: tuple[float, float] | None = VALID_BPM
+    fill_samples: int = 0
     beat_rule: str = "none"
     breaths: str = "cstress"
     activity: float | None = None
@@ -88,7 +91,7 @@ class Recipe:
     scaling: Step = "zscore"
     window_s: float = 60.0
     min_coverage: float = 0.25
-    min_beats: float | None = None
+    min_beats: int | None = None
     min_breathing: float | None = None
     features: Sequence[Feature] = HEART_RATE_FEATURES + RR_FEATURES
     labels: Strategy = "protocol"
@@ -114,7 +117,9 @@ class Recipe:
                     raise StresskitError(
                         f"{field.name} must be a number from {low:g} to {high:g}; got {value!r}."
                     )
-                value = float(value)
+                if field.name in _WHOLE and float(value) % 1:
+                    raise StresskitError(f"{field.name} must be a whole number; got {value!r}.")
+                value = int(float(value)) if field.name in _WHOLE else float(value)
             object.__setattr__(self, field.name, value)
         for name, choices in (_NAMED | _NAMED_OR_OWN).items():
             if not (name in _NAMED_OR_OWN and callable(getattr(self, name))):
@@ -165,7 +170,7 @@ class Recipe:
     def channels(self, available: Collection[str] | None = None) -> tuple[str, ...]:
         """The channels that this recipe reads: all of them, or those among `available`."""
         wanted = [channel for sensor in self._sensors for channel in sensor.channels]
-        if streams_of(self.features) & {"hr", "rr", "rsa"}:
+        if streams_of(self.features) & {"hr", "rr"}:
             wanted = [*heart_channels(self.source, available), *wanted]
         if self.activity is not None:
             wanted += ACTIVITY_CHANNELS

@@ -7,7 +7,11 @@ the publisher, unless `STRESSKIT_OFFLINE=1`. Every file is checked against its S
 from collections.abc import Iterable
 
 from stresskit.datasets import (
+    _autosense,
+    _bidmc,
+    _cstress_model,
     _gudb,
+    _mitdb,
     _mmash,
     _noneeg,
     _stress_predict,
@@ -16,11 +20,11 @@ from stresskit.datasets import (
     _welltory,
 )
 from stresskit.datasets._download import absent, obtain
-from stresskit.datasets._registry import Dataset
-from stresskit.errors import check_choice
+from stresskit.datasets._registry import Annotations, Dataset
+from stresskit.errors import StresskitError, check_choice
 from stresskit.recording import Study
 
-__all__ = ["available", "describe", "fetch", "load", "names"]
+__all__ = ["annotations", "available", "describe", "fetch", "load", "names"]
 
 _DATASETS = {
     dataset.name: dataset
@@ -32,12 +36,16 @@ _DATASETS = {
         _gudb.DATASET,
         _mmash.DATASET,
         _welltory.DATASET,
+        _autosense.DATASET,
+        _cstress_model.DATASET,
+        _mitdb.DATASET,
+        _bidmc.DATASET,
     )
 }
 
 
 def names() -> list[str]:
-    """The names that `load` accepts."""
+    """The data sets' names. `load` accepts all but "cstress-model", which holds no recording."""
     return list(_DATASETS)
 
 
@@ -65,3 +73,16 @@ def load(name: str, channels: Iterable[str] | None = None) -> Study:
     dataset = describe(name)
     chosen = dataset.select(channels)
     return dataset.read(obtain(dataset, chosen), chosen)
+
+
+def annotations(name: str) -> Annotations:
+    """The publisher's marks for each person, in seconds, to check a detector against.
+
+    "mitdb" has `r_peaks`, and the starts and ends of `flutter`. "bidmc" has one person's `breaths`
+    and another's `breaths_2`. "autosense" has `r_peaks`, which are a program's output, not truth.
+    """
+    dataset = describe(name)
+    if dataset.annotate is None:
+        marked = ", ".join(key for key, other in _DATASETS.items() if other.annotate)
+        raise StresskitError(f"{name} has no annotations. These do: {marked}.")
+    return dataset.annotate(obtain(dataset, dataset.channels[:1]))

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stresskit.errors import StresskitError, check_choice
-from stresskit.recording import Study
+from stresskit.recording import Array, Study
 
 Paths = Mapping[str, Path]
+Annotations = Mapping[str, Mapping[str, Array]]  # By person, then by what is marked: seconds.
 
 
 @dataclass(frozen=True)
@@ -47,13 +48,14 @@ class Dataset:
     files: tuple[File, ...]
     read: Callable[[Paths, frozenset[str]], Study]
     archive: Archive | None = None
+    annotate: Callable[[Paths], Annotations] | None = None
 
     def select(self, channels: Iterable[str] | None) -> frozenset[str]:
         """The channels to load: all of them, or those asked for, which the set must have."""
         if channels is None:
             return frozenset(self.channels)
         chosen = [channels] if isinstance(channels, str) else list(channels)
-        if not chosen:
+        if self.channels and not chosen:
             raise StresskitError(f"Ask for at least one channel of: {', '.join(self.channels)}.")
         for channel in chosen:
             check_choice(f"{self.name} channel", channel, self.channels)

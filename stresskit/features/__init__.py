@@ -4,6 +4,7 @@ A recording is first reduced to *streams*, such as heart rate and RR intervals. 
 statistic of one stream in one window, and is named `<stream>_<statistic>`.
 """
 
+from stresskit.features._breathing import BREATH_FEATURES, RSA_FEATURES
 from stresskit.features._heart import (
     CSTRESS_HEART_FEATURES,
     HEART_RATE_FEATURES,
@@ -15,9 +16,11 @@ from stresskit.features._stream import Stream
 from stresskit.features._windows import window_features
 
 __all__ = [
+    "BREATH_FEATURES",
     "CSTRESS_HEART_FEATURES",
     "HEART_RATE_FEATURES",
     "RR_FEATURES",
+    "RSA_FEATURES",
     "SKIN_FEATURES",
     "Stream",
     "heart_streams",

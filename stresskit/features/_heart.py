@@ -55,11 +55,13 @@ def heart_channels(source: str, available: Collection[str] | None = None) -> tup
     return tuple(channel for channel, _ in WAVEFORMS.values() if channel in available)[:1]
 
 
-def _beats(recording: Recording, source: str) -> tuple[Beats | None, tuple[Flaw, ...]]:
+def _beats(
+    recording: Recording, source: str, fill_samples: int
+) -> tuple[Beats | None, tuple[Flaw, ...]]:
     channels = heart_channels(source, [*recording.signals, *(["beats"] if recording.beats else [])])
     for channel, find in WAVEFORMS.values():
         if channel in channels and channel in recording.signals:
-            return find(recording.signals[channel])
+            return find(recording.signals[channel], fill_samples)
     return recording.beats if "beats" in channels else None, ()
 
 
@@ -69,6 +71,7 @@ def heart_streams(
     source: str = "device",
     valid_bpm: tuple[float, float] | None = VALID_BPM,
     beat_rule: str = "none",
+    fill_samples: int = 0,
 ) -> dict[str, Stream]:
     """The streams "hr" (bpm) and "rr" (ms), as far as the recording has them.
 
@@ -76,11 +79,12 @@ def heart_streams(
     the intervals otherwise. "heart_rate" leaves out "rr". "intervals" ignores the device's heart
     rate. The name of a waveform, such as "ecg", finds the beats in it; so do the others if the
     device reports neither. Values outside `valid_bpm` become NaN (None skips that check), and so
-    do the intervals that `beat_rule` rejects: see `signals.screen_beats`.
+    do the intervals that `beat_rule` rejects: see `signals.screen_beats`. An ECG's gaps of up to
+    `fill_samples` are filled first.
     """
     check_choice("source of beats", source, SOURCES)
     rate = recording.signals.get("hr") if source in ("device", "heart_rate") else None
-    (beats, flaws), streams = _beats(recording, source), {}
+    (beats, flaws), streams = _beats(recording, source, fill_samples), {}
     if beats:
         invalid = _outside(60 / beats.intervals, valid_bpm)
         if rate is not None:
@@ -110,7 +114,11 @@ def heart_streams(
 
 def _read(recording: Recording, reading: Reading) -> dict[str, Stream]:
     return heart_streams(
-        recording, source=reading.source, valid_bpm=reading.valid_bpm, beat_rule=reading.beat_rule
+        recording,
+        source=reading.source,
+        valid_bpm=reading.valid_bpm,
+        beat_rule=reading.beat_rule,
+        fill_samples=reading.fill_samples,
     )
 
 

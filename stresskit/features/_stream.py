@@ -4,8 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from stresskit.recording import Array, Mask, Recording
-
-Flaw = tuple[float, float, str]  # Start, end, and what was wrong with the signal.
+from stresskit.signals._flaws import Flaw
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +28,17 @@ class Kind:
 
     A window needs enough of every stream that its features read, unless that stream is `optional`
     and heart rate is read too. A stream of events, of which a good window may have few or none,
-    names the stream that it lies `within`: that one's coverage counts instead. The outlier rule
-    and the scaling apply only to a stream that is `normalized`.
+    names the stream that it lies `within`: that one's coverage counts instead, and a window
+    needs only the `least` number of events. The outlier rule and the scaling apply only to a stream
+    that is `normalized`. A stream that draws on another sensor's names the one that it `uses`.
     """
 
     title: str
     optional: bool = False
     within: str | None = None
     normalized: bool = True
+    least: int = 0
+    uses: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +49,7 @@ class Reading:
     valid_bpm: tuple[float, float] | None = None
     beat_rule: str = "none"
     breaths: str = "cstress"
+    fill_samples: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,10 +57,11 @@ class Sensor:
     """A plug-in: `read` turns a recording's `channels` into `streams`, or gives {} without them.
 
     Every stream has every statistic, as the feature `<stream>_<statistic>`. `aliases` gives some
-    of those features plainer names.
+    of those features plainer names. `combine` makes further streams from those read so far.
     """
 
     channels: tuple[str, ...]
     streams: Mapping[str, Kind]
     read: Callable[[Recording, Reading], Mapping[str, Stream]]
     aliases: Mapping[str, str] = field(default_factory=dict)
+    combine: Callable[[Mapping[str, Stream]], Mapping[str, Stream]] = lambda streams: {}

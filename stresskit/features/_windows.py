@@ -37,9 +37,9 @@ def stream_of(feature: Feature) -> str | None:
 
 
 def streams_of(features: Iterable[Feature]) -> set[str]:
-    """The streams that features read, or lie within. A user's function counts as heart rate."""
+    """The streams that features read, use or lie within. A user's function reads "hr"."""
     asked = {stream_of(feature) or "hr" for feature in features}
-    return asked | {within for name in asked if (within := KINDS[name].within)}
+    return asked | {other for s in asked for other in (KINDS[s].within, KINDS[s].uses) if other}
 
 
 def _enough(stream: Stream, window_s: float, count: int, coverage: float, least: int) -> Mask:
@@ -109,6 +109,7 @@ def window_features(
         )
     count = int(duration / window_s + 1e-9)
     rules = dict.fromkeys(streams, (min_coverage, LEAST_VALUES)) | dict(limits or {})
+    rules |= {name: (0.0, kind.least) for name, kind in KINDS.items() if kind.within}
     enough = {name: _enough(s, window_s, count, *rules[name]) for name, s in streams.items()}
     gates = {name: (name in KINDS and KINDS[name].within) or name for name in streams}
     values = {
@@ -116,7 +117,7 @@ def window_features(
         for name, stream in streams.items()
     }
 
-    asked = {name for name in streams_of(features) if not KINDS[name].within}
+    asked = {name for name in streams_of(features) if KINDS[name].least or not KINDS[name].within}
     asked = asked - set(absent) or asked
     needed = {name for name in asked if not KINDS[name].optional or name in (limits or {})}
     if "hr" not in needed:

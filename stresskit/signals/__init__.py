@@ -1,16 +1,22 @@
 """From waveforms to beats, breaths and activity, and to where a signal cannot be used."""
 
+from stresskit.io._packets import Packets, align_packets
 from stresskit.signals._activity import activity_level, activity_threshold, detect_activity
 from stresskit.signals._breaths import breath_curves, detect_breaths
+from stresskit.signals._ecg import find_beats
+from stresskit.signals._gaps import fill_gaps
 from stresskit.signals._intervals import criterion_beat_difference, screen_beats
 from stresskit.signals._pulses import Pulse, band_share, detect_pulses, detrend_pulse, measure_pulse
 from stresskit.signals._r_peaks import detect_r_peaks, pan_tompkins
+from stresskit.signals._respiration import find_breaths
 from stresskit.signals._skin import clean_conductance, detect_skin_responses, smooth_conductance
 
 __all__ = [
+    "Packets",
     "Pulse",
     "activity_level",
     "activity_threshold",
+    "align_packets",
     "band_share",
     "breath_curves",
     "clean_conductance",
@@ -21,6 +27,9 @@ __all__ = [
     "detect_r_peaks",
     "detect_skin_responses",
     "detrend_pulse",
+    "fill_gaps",
+    "find_beats",
+    "find_breaths",
     "measure_pulse",
     "pan_tompkins",
     "screen_beats",

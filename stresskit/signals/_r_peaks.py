@@ -5,6 +5,7 @@ from math import ceil
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.ndimage import maximum_filter1d
 from scipy.signal import butter, find_peaks, resample_poly, sosfiltfilt
 
 from stresskit.recording import Array
@@ -30,26 +31,33 @@ THRESHOLD_SHARE = 0.3  # Of the way from the noise level to the signal level.
 SEARCH_BACK_SHARE = 0.4  # Of that.
 T_WAVE_SHARE = 0.6  # Of the beat before.
 LEAST_CONTRAST = 2.5  # Signal level over noise level. Noise alone has about 2.
-ROUNDING_SHARE = 1e-7  # Of the largest value in a block: smaller ripples are arithmetic.
+CLEAR_CONTRAST, LEAST_LIKENESS = 4.0, 0.75  # Below both, peaks are noise.
+ROUNDING_SHARE = 1e-10  # Of the signal's value: smaller ripples are arithmetic.
+RINGING_SHARE = 0.01  # Of the tallest peak in the blocks around: smaller ripples are the filter's.
 MISSED_RR, INTRUDED_RR = 1.5, 1.3  # In local median intervals.
 RHYTHM_BEATS, HABIT_BEATS = 17, 301
 SLOWEST_RHYTHM = 1.25  # Times the habitual interval; beyond it, every other beat may be lost.
 ALIKE = 0.85  # The correlation between two beats of one shape.
 QRS_REACH_S = 0.07
 SHAPE_REACH_S = 0.2
+TEMPLATE_BEATS = 40
 POLARITY_BEATS = 61
 POLARITY_RATIO = 1.5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PanTompkins:
-    """Each stage of R-peak detection, sampled at `fs` Hz, and the `peaks` in seconds."""
+    """Each stage of R-peak detection, sampled at `fs` Hz, and the `peaks` in seconds.
+
+    `likeness` is how well each beat's shape correlates with the median beat around it.
+    """
 
     fs: float
     filtered: Array
     derivative: Array
     integrated: Array
     peaks: Array
+    likeness: Array
     _thresholds: Array
 
     @property
@@ -83,12 +91,13 @@ def _band_pass(ecg: Array, fs: float) -> tuple[Array, float]:
     return resample_poly(filtered, factor, 1), fs * factor
 
 
-def _levels(integrated: Array, fs: float) -> tuple[Array, Array]:
-    """The typical height of a beat, and of the lull between beats, in each block."""
+def _levels(integrated: Array, fs: float) -> tuple[Array, Array, Array]:
+    """For each block, the typical height of a beat and of the lull between; and the tallest."""
     rows = blocks(integrated, round(LEVEL_BLOCK_S * fs))
     lulls = np.sort(rows[:, ::3], axis=1)[:, rows.shape[1] // 12]
-    signal, noise = (running_median(np.sqrt(x), LEVEL_BLOCKS) for x in (rows.max(axis=1), lulls))
-    return signal, noise
+    tops = np.sqrt(rows.max(axis=1))
+    signal, noise = (running_median(x, LEVEL_BLOCKS) for x in (tops, np.sqrt(lulls)))
+    return signal, noise, maximum_filter1d(tops, 3)
 
 
 def shapes(filtered: Array, fs: float, positions: Array) -> Array:
@@ -99,6 +108,17 @@ def shapes(filtered: Array, fs: float, positions: Array) -> Array:
     rows += filtered.take(around + 1, mode="clip") * part
     lengths = np.linalg.norm(rows, axis=1, keepdims=True)
     return rows / np.where(lengths > 0, lengths, 1)
+
+
+def _likeness(filtered: Array, fs: float, positions: Array) -> Array:
+    if not len(positions):
+        return np.empty(0)
+    rows = blocks(shapes(filtered, fs, positions), TEMPLATE_BEATS)
+    typical = np.median(rows, axis=1)
+    typical /= np.maximum(np.linalg.norm(typical, axis=1, keepdims=True), 1e-12)
+    # A neighbouring group's median serves where noise fills most of a beat's own.
+    nearby = typical.take(np.arange(len(rows))[:, None] + np.arange(-1, 2), axis=0, mode="clip")
+    return (rows @ nearby.transpose(0, 2, 1)).max(axis=2).ravel()[: len(positions)]
 
 
 def _without_t_waves(beats: Indices, times: Array, heights: Array) -> Indices:
@@ -156,8 +176,13 @@ def _locate(filtered: Array, fs: float, centres: Indices) -> Array:
 def _without_intruders(positions: Array, filtered: Array, fs: float) -> Array:
     """Drop a peak that splits an ordinary interval and is less like a beat than those around it."""
     while len(positions) > 4:
-        usual = running_median(np.diff(positions), RHYTHM_BEATS)[1:]
-        suspects = 1 + np.flatnonzero(positions[2:] - positions[:-2] < INTRUDED_RR * usual)
+        intervals, pairs = np.diff(positions), positions[2:] - positions[:-2]
+        usual = running_median(intervals, RHYTHM_BEATS)[1:]
+        # Where true beats come in couples, the median interval may be the long one.
+        couple = np.minimum(intervals[:-1], intervals[1:]) > T_WAVE_S * fs
+        mean = running_median(pairs, RHYTHM_BEATS) / 2
+        usual = np.where(couple, np.minimum(usual, SLOWEST_RHYTHM * mean), usual)
+        suspects = 1 + np.flatnonzero(pairs < INTRUDED_RR * usual)
         nearby = np.clip(suspects[:, None] + np.arange(-8, 9), 0, len(positions) - 1)
         needed, rows = np.unique(nearby, return_inverse=True)
         if not len(needed):
@@ -181,7 +206,8 @@ def pan_tompkins(ecg: ArrayLike, fs: float) -> PanTompkins:
     - The filters have no delay, the band is 5–18 Hz, and the integral spans 120 ms.
     - Signal and noise levels are medians over the 10 s around a peak, not running means of the
       past, so there is no learning phase and an artefact cannot blind the detector.
-    - Where the two levels are close there is only noise, and no beat is reported.
+    - Where the two levels are close and the peaks share no shape, there is only noise, and no
+      beat is reported.
     - A peak that splits an ordinary interval and has a shape of its own is dropped. That loses
       interpolated ventricular beats.
     - Peaks are timed between samples, on the filtered signal, whichever way up the lead is.
@@ -190,7 +216,13 @@ def pan_tompkins(ecg: ArrayLike, fs: float) -> PanTompkins:
     if len(samples) < REFRACTORY_S * fs:
         none = np.empty(0)
         return PanTompkins(
-            fs=fs, filtered=none, derivative=none, integrated=none, peaks=none, _thresholds=none
+            fs=fs,
+            filtered=none,
+            derivative=none,
+            integrated=none,
+            peaks=none,
+            likeness=none,
+            _thresholds=none,
         )
     filtered, rate = _band_pass(samples, float(fs))
     derivative = np.correlate(filtered, np.array([-1, -2, 0, 2, 1]) * rate / 8, "same")
@@ -198,25 +230,33 @@ def pan_tompkins(ecg: ArrayLike, fs: float) -> PanTompkins:
     # Not a running sum, whose rounding would carry one huge artefact through all that follows.
     integrated = np.convolve(derivative**2, np.full(width, 1 / width), "same")
 
-    signal, noise = _levels(integrated, rate)
+    signal, noise, tallest = _levels(integrated, rate)
     reach = THRESHOLD_SHARE * (signal - noise)
     candidates = find_peaks(integrated, distance=REFRACTORY_S * rate)[0]
     block = candidates // round(LEVEL_BLOCK_S * rate)
     times, heights = candidates / rate, np.sqrt(integrated[candidates])
-    raw = samples.take(np.round(times * fs).astype(np.intp), mode="clip")
-    real = (signal > LEAST_CONTRAST * noise)[block] & (heights > ROUNDING_SHARE * rate * abs(raw))
+    around = times[:, None] + QRS_REACH_S * np.array([-1, 0, 1])
+    before, raw, after = samples.take(np.round(around * fs).astype(np.intp), mode="clip").T
+    least = np.maximum(ROUNDING_SHARE * rate * abs(raw), RINGING_SHARE * tallest[block])
+    real = (signal > LEAST_CONTRAST * noise)[block] & (heights > least)
+    real &= (before != raw) | (after != raw) | (heights > THRESHOLD_SHARE * tallest[block])
     excess = np.where(real, heights - noise[block], -1.0)
 
     beats = _without_t_waves(np.flatnonzero(excess > reach[block]), times, heights)
     lesser = np.flatnonzero(excess > SEARCH_BACK_SHARE * reach[block])
     beats = _search_back(beats, times, heights, lesser)
     positions = _locate(filtered, rate, candidates[beats]) if len(beats) else np.empty(0)
+    positions = _without_intruders(positions, filtered, rate)
+    likeness = _likeness(filtered, rate, positions)
+    clear = (signal > CLEAR_CONTRAST * noise)[positions.astype(int) // round(LEVEL_BLOCK_S * rate)]
+    kept = clear | (running_median(likeness, RHYTHM_BEATS) > LEAST_LIKENESS)
     return PanTompkins(
         fs=rate,
         filtered=filtered,
         derivative=derivative,
         integrated=integrated,
-        peaks=_without_intruders(positions, filtered, rate) / rate,
+        peaks=positions[kept] / rate,
+        likeness=likeness[kept],
         _thresholds=noise + reach,
     )
 

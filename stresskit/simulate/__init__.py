@@ -5,6 +5,7 @@ method works on people.
 """
 
 from stresskit.simulate._body import Body, Traits
+from stresskit.simulate._chest import ChestBand, ecg_waveform, send_packets
 from stresskit.simulate._days import Day, Event
 from stresskit.simulate._field import FieldSimulation, FieldTruth, field_study
 from stresskit.simulate._lab import lab_study
@@ -13,6 +14,7 @@ from stresskit.simulate._truth import Fault, Simulation, Truth
 
 __all__ = [
     "Body",
+    "ChestBand",
     "Day",
     "Event",
     "Fault",
@@ -21,8 +23,10 @@ __all__ = [
     "Simulation",
     "Traits",
     "Truth",
+    "ecg_waveform",
     "field_study",
     "lab_study",
+    "send_packets",
     "skin_conductance",
     "skin_responses",
 ]

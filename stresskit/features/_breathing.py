@@ -1,0 +1,89 @@
+"""Breath cycles as streams (Plarre 2011, section 4.1; Hovsepian 2015, Table 2)."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from stresskit._cache import cached
+from stresskit.features._stream import Kind, Reading, Sensor, Stream
+from stresskit.recording import Recording, Signal
+from stresskit.signals._arrays import reduce_spans
+from stresskit.signals._flaws import later
+from stresskit.signals._respiration import FoundBreaths, find_breaths
+
+_CYCLE = ("inspiration", "expiration", "breath", "ie", "stretch")
+_STATISTICS = ("qd", "mean", "median", "p80")
+BREATH_FEATURES = (
+    "breath_rate",
+    "minute_ventilation",
+    *(f"{stream}_{statistic}" for stream in _CYCLE for statistic in _STATISTICS),
+)
+RSA_FEATURES = tuple(f"rsa_{statistic}" for statistic in _STATISTICS)
+LEAST_RSA_COVERAGE = 0.5  # Of a breath, by valid intervals.
+
+
+@cached
+def _found(resp: Signal, method: str, fill_samples: int) -> FoundBreaths:
+    return find_breaths(resp.values, resp.fs, method=method, fill_samples=fill_samples)
+
+
+def _good_signal(resp: Signal, found: FoundBreaths) -> Stream:
+    """Once a second, how much of that second is good signal."""
+    edges = np.arange(np.ceil(resp.end - resp.start) + 1)
+    spans = [(0.0, 0.0), *(flaw[:2] for flaw in found.flaws), (resp.end - resp.start, edges[-1])]
+    bounds = np.maximum.accumulate(np.ravel(spans))
+    bad = np.r_[0, np.cumsum(np.diff(bounds) * (np.arange(1, len(bounds)) % 2))]
+    good = np.clip(1 - np.diff(np.interp(edges, bounds, bad)), 0, 1)
+    middles = resp.start + edges[:-1] + 0.5
+    return Stream(middles, good, good, edges[:-1] > 0, later(found.flaws, resp.start))
+
+
+def _read(recording: Recording, reading: Reading) -> dict[str, Stream]:
+    if (resp := recording.signals.get("resp")) is None:
+        return {}
+    found = _found(resp, reading.breaths, reading.fill_samples)
+    start, peak, end, stretch, area = (
+        found.breaths[["start", "peak", "end", "stretch", "area"]].to_numpy().T
+    )
+    lasts, adjacent = end - start, np.abs(start - np.r_[-np.inf, end][:-1]) < 1e-6
+    values = {
+        "inspiration": peak - start,
+        "expiration": end - peak,
+        "breath": lasts,
+        "ie": (peak - start) / (end - peak),
+        "stretch": stretch,
+        # Weighted by time, these two average to a count and a sum per minute of good signal.
+        "pace": 60 / lasts,
+        "ventilation": 60 * area / lasts,
+    }
+    streams = {name: Stream(resp.start + end, x, lasts, adjacent) for name, x in values.items()}
+    return {"resp": _good_signal(resp, found), **streams}
+
+
+def _rsa(streams: Mapping[str, Stream]) -> dict[str, Stream]:
+    """The longest RR interval that ends within each breath, minus the shortest."""
+    if "rr" not in streams or "breath" not in streams:
+        return {}
+    rr, breath = streams["rr"], streams["breath"]
+    known = ~np.isnan(rr.values)
+    first, stop = np.searchsorted(rr.times[known], [breath.times - breath.seconds, breath.times])
+    longest, shortest, total = (
+        reduce_spans(ufunc, rr.values[known], first, stop)
+        for ufunc in (np.maximum, np.minimum, np.add)
+    )
+    enough = (stop - first >= 2) & (total / 1000 >= LEAST_RSA_COVERAGE * breath.seconds)
+    return {"rsa": replace(breath, values=np.where(enough, longest - shortest, np.nan))}
+
+
+SENSOR = Sensor(
+    channels=("resp",),
+    streams={
+        "resp": Kind("respiration", normalized=False),
+        **dict.fromkeys((*_CYCLE, "pace", "ventilation"), Kind("breaths", within="resp", least=3)),
+        "rsa": Kind("breaths with beats", within="resp", least=3, uses="rr"),
+    },
+    read=_read,
+    combine=_rsa,
+    aliases={"breath_rate": "pace_timemean", "minute_ventilation": "ventilation_timemean"},
+)

@@ -1,0 +1,34 @@
+"""Fill the shortest gaps in a waveform, and no others."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stresskit.recording import Array
+from stresskit.signals._arrays import check_range, runs, waveform
+
+PACKET_SAMPLES = 5
+
+
+def fill_gaps(samples: ArrayLike, *, longest: int = PACKET_SAMPLES) -> Array:
+    """Cubic Hermite curves across gaps of up to `longest` samples: by default, one lost packet.
+
+    Each curve meets the value and the slope on both sides. A longer gap could hide a whole peak,
+    and stays NaN; so does one without two known samples on each side.
+    """
+    check_range("longest", longest, 0, np.inf)
+    x = waveform(samples, 1, "signal", 0)
+    starts, stops = runs(~np.isfinite(x))
+    short = (stops - starts <= longest) & (starts >= 2) & (stops <= len(x) - 2)
+    if not short.any():
+        return x
+    sizes = (stops - starts)[short]
+    before, after = np.repeat(starts[short] - 1, sizes), np.repeat(stops[short], sizes)
+    step = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes) + 1
+    span, filled = after - before, x.copy()
+    t = step / span
+    with np.errstate(invalid="ignore"):
+        leaving, arriving = span * (x[before] - x[before - 1]), span * (x[after + 1] - x[after])
+        filled[before + step] = (1 - t) ** 2 * ((1 + 2 * t) * x[before] + t * leaving) + t**2 * (
+            (3 - 2 * t) * x[after] - (1 - t) * arriving
+        )
+    return filled

@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+
+from stresskit import Beats, Recipe, Recording, Signal, extract, simulate
+from stresskit.features import BREATH_FEATURES, RSA_FEATURES
+from stresskit.signals import detect_breaths, find_breaths
+from stresskit.simulate._body import lung_volume
+
+FS = 25
+T = np.arange(240 * FS) / FS
+RESP = 2 * lung_volume((T + 1) / 4, np.array(0.375))  # In for 1.5 s, and out for 2.5 s.
+RAW = Recipe(outliers="none", scaling="none", min_coverage=2 / 3, features=BREATH_FEATURES)
+
+
+@pytest.mark.parametrize("method", ["cstress", "plarre"])
+@pytest.mark.parametrize("unit", [1, 1e-6, 1000])
+def test_known_breaths(method, unit):
+    breaths = detect_breaths(unit * (RESP + 7), FS, method=method)
+    assert breaths.start.to_numpy() == pytest.approx(3 + 4 * np.arange(59), abs=0.05)
+    assert (breaths.peak - breaths.start).to_numpy() == pytest.approx(1.5, abs=0.08)
+    assert breaths.amplitude.to_numpy() == pytest.approx(2 * unit, rel=0.02)
+
+
+def test_the_papers_limits():
+    shallow = np.where((T > 96) & (T < 106), 1 + 0.1 * (RESP - 1), RESP)
+    assert not detect_breaths(shallow, FS).peak.between(100, 101).any()
+    assert detect_breaths(shallow, FS, amplitude_share=0.05).peak.between(100, 101).any()
+    assert detect_breaths(np.sin(2 * np.pi * T / 14), FS).empty
+    assert (
+        detect_breaths(np.sin(2 * np.pi * T / 0.7), FS).pipe(lambda b: b.end - b.start > 0.9).all()
+    )
+    assert len(detect_breaths(np.sin(2 * np.pi * T / 11), FS)) == 21
+
+
+def test_no_breath_spans_a_gap():
+    breaths = detect_breaths(np.where((T > 100) & (T < 101), np.nan, RESP), FS)
+    assert len(breaths) == 58
+    assert not ((breaths.start < 101) & (breaths.end > 100)).any()
+
+
+def test_features_by_hand():
+    times = np.arange(1, 240.0)
+    beats = Beats(times, 1 + 0.03 * np.cos(np.pi * times / 2))
+    recording = Recording("A", signals={"resp": Signal(RESP, FS)}, beats=beats)
+    row = extract(RAW.replace(features=BREATH_FEATURES + RSA_FEATURES), recording).iloc[1]
+    expected = {
+        "breath_rate": 15,
+        "minute_ventilation": 15 * 1.5 * 2 / 2,
+        "inspiration_mean": 1.5,
+        "expiration_median": 2.5,
+        "breath_p80": 4,
+        "stretch_mean": 2,
+        "rsa_median": 60,
+    }
+    assert row[list(expected)].to_dict() == pytest.approx(expected, rel=0.06)
+    assert row.ie_mean == pytest.approx(0.6, abs=0.05)  # Smoothing evens a breath out a little.
+    assert row.breath_qd == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        (np.nan, "missing samples"),
+        (4.0, "flat or saturated band"),
+        (np.random.default_rng(0).standard_normal(len(T)), "noisy band"),
+        (0.02 * RESP, "loose band"),
+    ],
+)
+def test_a_bad_minute_says_why(fault, cause):
+    resp = np.where((T >= 60) & (T < 120), fault, RESP)
+    table = extract(RAW, Recording("A", signals={"resp": Signal(resp, FS)}))
+    assert table.reason.tolist() == ["", f"too little respiration ({cause})", "", ""]
+
+
+@pytest.mark.parametrize("samples", [0, 1, 5, 50])
+def test_too_short_for_a_breath(samples):
+    assert find_breaths(RESP[:samples], FS).breaths.empty
+
+
+def test_the_simulated_band_gives_the_bodys_beats_and_breaths():
+    study, truth = simulate.lab_study(1, sensors=[simulate.ChestBand(artefacts=0)])
+    recipe = RAW.replace(source="ecg", fill_samples=5, features=["hr_mean", "breath_rate"])
+    table, body = extract(recipe, study), truth["P01"].body
+    edges = np.append(table.start_s, table.start_s.iloc[-1] + 60)
+    breaths = np.diff(np.interp(edges, body.breath_phase.times, body.breath_phase.values))
+    beats = np.diff(np.interp(edges, body.beat_times, np.arange(len(body.beat_times))))
+    assert table.usable.mean() > 0.9
+    table, beats, breaths = (x[table.usable] for x in (table, beats, breaths))
+    assert table.hr_mean.to_numpy() == pytest.approx(beats, rel=0.02)
+    assert table.breath_rate.to_numpy() == pytest.approx(breaths, rel=0.07)
+    assert 0.02 < np.isnan(study[0].signals["ecg"].values).mean() < 0.04
+
+
+def test_every_simulated_fault_is_found():
+    study, truth = simulate.lab_study(4, sensors=[simulate.ChestBand(artefacts=4)])
+    recipe = RAW.replace(source="ecg", fill_samples=5, features=["hr_mean", "breath_rate"])
+    kinds = set()
+    for recording in study:
+        table = extract(recipe, recording)
+        for fault in truth[recording.person].faults:
+            inside = np.minimum(fault.end, table.start_s + 60) - np.maximum(
+                fault.start, table.start_s
+            )
+            if fault.channel in ("ecg", "resp", "radio") and (inside > 30).any():
+                kinds.add(fault.kind)
+                assert not table.usable[inside > 30].any()
+    assert kinds == {"loose electrode", "slipping band", "saturation", "out of range"}
