@@ -2,10 +2,8 @@
 
 import hashlib
 import io
-import threading
 import zipfile
 from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
@@ -29,34 +27,8 @@ def zipped(members):
     return buffer.getvalue()
 
 
-@pytest.fixture
-def server(tmp_path, monkeypatch):
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.server.asked.append(self.path)
-            body = self.server.pages.get(self.path)
-            self.send_response(404 if body is None else 200)
-            self.send_header("Content-Length", str(len(body or b"")))
-            self.end_headers()
-            self.wfile.write(body or b"")
-
-        def log_message(self, *args):
-            pass
-
-    monkeypatch.setenv("STRESSKIT_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setenv("STRESSKIT_DATA", str(tmp_path / "own"))
-    monkeypatch.setenv("STRESSKIT_OFFLINE", "0")
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.asked, server.pages = [], {f"/mirror/{name}": body for name, body in FILES.items()}
-        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
-        thread.start()
-        yield server
-        server.shutdown()
-        thread.join()
-
-
 def publish(server, members):
+    server.pages |= {f"/mirror/{name}": body for name, body in FILES.items()}
     server.pages["/publisher/all.zip"] = content = zipped(members)
     address = f"http://127.0.0.1:{server.server_port}"
     return replace(

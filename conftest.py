@@ -1,0 +1,47 @@
+"""Tests never download. What needs absent data is skipped, except in CI, where a skip fails."""
+
+import functools
+import os
+
+import pytest
+
+from stresskit import datasets, simulate
+
+os.environ["STRESSKIT_OFFLINE"] = "1"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--release", action="store_true", help="run tests/release, which is slow")
+
+
+def pytest_ignore_collect(collection_path, config):
+    return (collection_path.name == "release" and not config.getoption("--release")) or None
+
+
+@functools.cache
+def _absent():
+    return [name for name in datasets.names() if not datasets.available(name)]
+
+
+def pytest_runtest_setup(item):
+    needed = [name for mark in item.iter_markers("data") for name in mark.args]
+    source = getattr(getattr(item, "cell", None), "source", "")
+    if "book.recheck(" in source or ("book.has(" in source and item.cell.outputs):
+        needed = _absent()  # A notebook's cell that only checks, or prints, public data.
+    if absent := [name for name in needed if name in _absent()]:
+        pytest.skip(f"needs public data: run `stresskit data fetch {' '.join(absent)}`")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"Nothing may be skipped in CI. {report.longrepr[-1]}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def lab():
+    """A small simulated lab study."""
+    return simulate.lab_study(8, seed=1).study
