@@ -1,0 +1,22 @@
+name: stresskit
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - av
+  - ipywidgets>=8.1
+  - joblib>=1.4
+  - jupyter-book>=1.0.4,<2
+  - jupyterlab>=4.4
+  - matplotlib-base>=3.9
+  - numpy>=2.0
+  - pandas>=2.2
+  - pooch>=1.8
+  - requests>=2.32
+  - scikit-learn>=1.6
+  - scipy>=1.14
+  - statsmodels>=0.14.4
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - -e .[book]

@@ -1,0 +1,39 @@
+"""The `stresskit` command. Each command imports what it needs, so that `--help` is instant."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from stresskit import __version__
+from stresskit.cli import _data, _replicate
+from stresskit.errors import StresskitError
+
+__all__ = ["main"]
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="stresskit", description="Infer stress from wearable sensors, as five papers do."
+    )
+    parser.add_argument("--version", action="version", version=f"stresskit {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (_replicate, _data):
+        module.register(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status: 0, or 2 after an error on stderr."""
+    options = _parser().parse_args(arguments)
+    try:
+        options.run(options)
+        sys.stdout.flush()
+    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (StresskitError, OSError) as error:
+        print(f"stresskit: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
