@@ -61,6 +61,7 @@ def figure(
 
     `data` is a study, a data set's name, several of them, or None. `height` is in inches.
     """
+    plt.draw_if_interactive()  # Starts the backend, whose settings the next line would undo.
     with plt.rc_context(STYLE):
         fig: Any
         fig, axes = plt.subplots(
