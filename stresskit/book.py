@@ -11,11 +11,23 @@ import pandas as pd
 from stresskit import _html, datasets
 from stresskit import ledger as _ledger
 from stresskit.errors import DataUnavailableError, StresskitError
-from stresskit.papers._common import HEART, LAB_SETS, study_of
+from stresskit.papers._common import HEART, LAB_SETS, gain, scores, study_of
 from stresskit.plots._style import Source, source_of
 from stresskit.results import Analysis
 
-__all__ = ["HEART", "LAB_SETS", "about", "has", "ledger", "notice", "recheck", "study_of", "table"]
+__all__ = [
+    "HEART",
+    "LAB_SETS",
+    "about",
+    "gain",
+    "has",
+    "ledger",
+    "notice",
+    "recheck",
+    "scores",
+    "study_of",
+    "table",
+]
 
 # How the columns that most tables share are headed.
 HEADINGS = {

@@ -1,13 +1,17 @@
 """What the analyses of every paper need."""
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from stresskit import datasets, simulate
 from stresskit.errors import StresskitError, check_choice
-from stresskit.recording import Study
+from stresskit.recording import Array, Study
 from stresskit.result import Result, compare
+from stresskit.stats import bootstrap
 
 Data = str | Study
 
@@ -47,6 +51,14 @@ def scores(
         "clock_f1": clock["f1"],
         "clock_auc": clock["auc"],
     }
+
+
+def estimate(
+    name: str, values: ArrayLike, statistic: Callable[[Array], float] = np.mean
+) -> dict[str, Any]:
+    """A statistic of one value a person, as the columns `name`, `name_low` and `name_high`."""
+    value, low, high, _ = bootstrap(values, statistic)
+    return {name: value, f"{name}_low": low, f"{name}_high": high}
 
 
 def gain(first: Result, second: Result, metrics: Sequence[str] = ("f1", "auc")) -> dict[str, Any]:

@@ -20,7 +20,6 @@ STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 10,
-    "axes.titlelocation": "left",
     "font.size": 9.5,
 }
 
@@ -31,6 +30,8 @@ class _BookFigure(Figure):
     def _ipython_display_(self) -> None:
         from IPython.display import publish_display_data
 
+        for ax in self.axes:  # Setting a title resets its size.
+            ax.title.set_fontsize(STYLE["axes.titlesize"])
         file = io.BytesIO()
         self.savefig(file, format="png", dpi=DPI, facecolor="white")
         png, width = (
