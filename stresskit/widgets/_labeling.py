@@ -1,0 +1,86 @@
+"""Labeling strategy × threshold."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stresskit._html import text_of
+from stresskit.labels import DEFAULT_THRESHOLDS
+from stresskit.papers._common import Data, study_of
+from stresskit.papers.mishra2020 import UNTUNED, heart
+from stresskit.pipeline import extract
+from stresskit.plots import REST, STRESS, UNUSABLE
+from stresskit.recording import Study
+from stresskit.widgets._chart import Chart
+from stresskit.widgets._readouts import score_readouts
+from stresskit.widgets._sources import data_choice
+from stresskit.widgets._widget import Choice, Slider, Widget
+
+# Strategy: what the reader sees, and the unit of its threshold.
+WORDING = {
+    "protocol": ("The protocol", ""),
+    "late_baseline": ("The protocol, with the end of the baseline", "min of baseline"),
+    "median": ("Above own median (Mishra)", "points above"),
+    "mean": ("Above own mean (cStress)", "points above"),
+    "zscore": ("Own z-score (Plarre)", "SDs above"),
+    "fixed": ("Fixed cut (Cho)", "of the scale"),
+}
+
+
+def strategies(data: Data) -> dict[str, str]:
+    rated = data in heart.RATED if isinstance(data, str) else any(r.reports for r in data)
+    return {WORDING[s][0]: s for s in heart.THRESHOLDS if rated or s in heart.FROM_TASKS}
+
+
+def thresholds(strategy: str) -> dict[str, float]:
+    unit = WORDING[strategy][1]
+    return {f"{value:g} {unit}" if unit else "none": value for value in heart.THRESHOLDS[strategy]}
+
+
+def changes(data: Data, strategy: str, threshold: float) -> Chart:
+    recipe = UNTUNED.replace(labels=strategy, label_threshold=threshold, features=["hr_mean"])
+    windows = extract(recipe, study_of(data))
+    row = pd.factorize(windows["person"])[0] + 1.0
+    minute = windows["start_s"].to_numpy() / 60 + 0.5
+    label, protocol, usable = (windows[c].to_numpy() for c in ("label", "protocol", "usable"))
+    title = "Every window's class; solid ones differ from the protocol's"
+    chart = Chart(title, x="Minutes", y="Person", data=data, ylim=(0, row.max() + 1), height=300)
+    same = (label == protocol) | np.isnan(protocol)
+    for name, chosen, colour, opacity in (
+        ("rest", (label == 0) & same, REST, 0.25),
+        ("stress", (label == 1) & same, STRESS, 0.3),
+        ("was stress, now rest", (label == 0) & ~same, REST, 1.0),
+        ("was rest, now stress", (label == 1) & ~same, STRESS, 1.0),
+        ("lost its label", np.isnan(label) & ~same, UNUSABLE, 1.0),
+    ):
+        x, y = minute[chosen & usable], row[chosen & usable]
+        chart.bars(x, y + 0.4, name, bottom=y - 0.4, width=0.9, colour=colour, opacity=opacity)
+    return chart
+
+
+def score(data: Data, strategy: str, threshold: float) -> list[dict[str, Any]]:
+    row = heart.labeling.get(data=data, strategy=strategy, threshold=threshold)
+    f1, auc = text_of(row["protocol_f1"]), text_of(row["protocol_auc"])
+    balance = {
+        "Share of stress": f"{row['stress_share']:.0%}",
+        "Windows that change class": row["to_stress"] + row["to_rest"],
+        "People it cannot label": row["unlabelled_people"],
+        "Against the protocol": f"F1 {f1}, AUC {auc}",
+    }
+    return [balance, score_readouts(row)]
+
+
+def labeling(study: Study | None = None) -> Widget:
+    """Which windows change class, the class balance, and the leave-one-out score."""
+    return Widget(
+        "mishra2020.labeling",
+        controls={
+            "data": data_choice(study),
+            "strategy": Choice("Strategy", strategies),
+            "threshold": Slider(
+                "Threshold", thresholds, start=lambda strategy: DEFAULT_THRESHOLDS[strategy]
+            ),
+        },
+        panels=[score, changes],
+    )

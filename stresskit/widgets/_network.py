@@ -1,0 +1,85 @@
+"""The α and β of Mishra's network."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from stresskit._smoothing import STEPS, smooth
+from stresskit.errors import StresskitError
+from stresskit.papers._common import Data
+from stresskit.papers.mishra2020 import heart
+from stresskit.plots import PALETTE, REST, STRESS, UNUSABLE
+from stresskit.recording import Study
+from stresskit.widgets._chart import Chart
+from stresskit.widgets._sources import data_choice, person_choice
+from stresskit.widgets._widget import Choice, Slider, Widget
+
+VALUES = STEPS.tolist()
+
+
+def network(study: Study | None = None) -> Widget:
+    """The classifier's output, the network's and the labels over time, and the surface of F1."""
+    first_layer = functools.cache(heart.first_layer)
+    surface = functools.cache(heart.surface.get)
+
+    @functools.lru_cache(maxsize=1)
+    def one_person(data: Data, rests: str, person: str) -> tuple[dict[str, Any], np.ndarray]:
+        recipe, result = first_layer(data, rests)
+        windows = result.predictions[result.predictions["person"] == person]
+        if windows["sensed"].isna().all():
+            raise StresskitError(f"{person} has no usable window.")
+        series = {name: column.to_numpy() for name, column in windows.items()}
+        smoothed = smooth(recipe, windows, series["sensed"], *np.meshgrid(STEPS, STEPS))
+        unseen = np.isnan(series["label"]) & (recipe.smooth_over == "labelled")
+        return series, np.where(unseen, np.nan, smoothed)
+
+    def score(data: Data, rests: str, alpha: float, beta: float) -> dict[str, Any]:
+        row = surface(data=data, rests=rests)
+        f1 = np.array(row["f1"])
+        return {
+            "F1, two layers": f1[VALUES.index(beta), VALUES.index(alpha)],
+            "F1, classifier alone": f1[-1, 0],
+            "Best on the surface": f1.max(),
+            "Always stress": row["always_f1"],
+            "Clock alone": row["clock_f1"],
+            "Scored": f"{row['people']} people, {row['windows']:,} windows",
+        }
+
+    def timeline(data: Data, rests: str, person: str, alpha: float, beta: float) -> Chart:
+        series, smoothed = one_person(data, rests, person)
+        start = series["start_s"] / 60
+        limits: Any = {"xlim": (0, start[-1] + 1), "ylim": (0, 1)}
+        chart = Chart(
+            f"{person} over time", x="Minutes", y="Probability of stress", data=data, **limits
+        )
+        for label, name, colour in ((0, "labelled rest", REST), (1, "labelled stress", STRESS)):
+            chart.spans(
+                ((s, s + 1) for s in start[series["label"] == label]),
+                name,
+                colour=colour,
+                opacity=0.15,
+            )
+        chart.line(start + 0.5, series["sensed"], "classifier", colour=UNUSABLE)
+        output = smoothed[VALUES.index(beta), VALUES.index(alpha)]
+        chart.line(start + 0.5, output, "network", colour=PALETTE[0], width=2.6)
+        return chart.rule("threshold", y=np.nanmax(series["threshold"]))
+
+    def place(data: Data, rests: str, alpha: float, beta: float) -> Chart:
+        f1 = np.array(surface(data=data, rests=rests)["f1"])
+        chart = Chart("Everyone's F1, and where you are", x="α", y="β", data=data, height=230)
+        chart.heatmap(STEPS, STEPS, f1, "F1", limits=(f1.max() - 0.2, f1.max()))
+        chart.points(alpha, beta, colour="white", size=15)
+        return chart.points(alpha, beta, "your α and β", colour=STRESS, size=10)
+
+    return Widget(
+        "mishra2020.network",
+        controls={
+            "data": data_choice(study),
+            "rests": Choice("Rests", ("kept", "dropped")),
+            "person": person_choice(on_site=2),
+            "alpha": Slider("α", VALUES, start=0.3),
+            "beta": Slider("β", VALUES, start=0.6),
+        },
+        panels=[score, timeline, place],
+    )

@@ -1,0 +1,82 @@
+"""Outlier rule × scaling × person."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stresskit.errors import StresskitError
+from stresskit.features import Stream
+from stresskit.papers._common import Data, study_of
+from stresskit.papers.mishra2020 import UNTUNED, heart
+from stresskit.pipeline import prepare
+from stresskit.plots import PALETTE, UNUSABLE
+from stresskit.recording import Array, Recording, Study
+from stresskit.widgets._chart import Chart
+from stresskit.widgets._readouts import score_readouts
+from stresskit.widgets._sources import data_choice, person_choice
+from stresskit.widgets._widget import Choice, Widget
+
+UNITS = {"none": "bpm", "minmax": "0–1", "zscore": "SDs"}
+COLUMNS = 200  # A line is drawn through the lowest and highest value of this many stretches.
+
+
+def _rate(recording: Recording, outliers: str, scaling: str) -> Stream | None:
+    return prepare(UNTUNED.replace(outliers=outliers, scaling=scaling), recording).get("hr")
+
+
+def _outline(stream: Stream) -> tuple[Array, Array]:
+    """Few enough points to draw, with every spike kept."""
+    step = -(-len(stream.values) // COLUMNS)
+    groups = pd.Series(stream.values).groupby(np.arange(len(stream.values)) // step)
+    return np.repeat(stream.times[::step] / 60, 2), np.c_[groups.min(), groups.max()].ravel()
+
+
+def _trace(data: Data, person: str, outliers: str, scaling: str, title: str, colour: str) -> Chart:
+    recording = study_of(data)[person]
+    if (rate := _rate(recording, outliers, scaling)) is None:
+        raise StresskitError(f"{person} has no usable heart rate.")
+    y, xlim = f"Heart rate ({UNITS[scaling]})", (0, recording.duration / 60)
+    chart = Chart(title, x="Minutes", y=y, data=data, xlim=xlim, height=160)
+    return chart.tasks(recording).line(*_outline(rate), colour=colour, width=1.2)
+
+
+def before(data: Data, person: str) -> Chart:
+    return _trace(data, person, "none", "none", f"{person}, after the range check", UNUSABLE)
+
+
+def after(data: Data, person: str, outliers: str, scaling: str) -> Chart:
+    return _trace(data, person, outliers, scaling, f"{person}, normalized", PALETTE[0])
+
+
+def overlap(data: Data, outliers: str, scaling: str) -> Chart:
+    streams = (_rate(recording, outliers, scaling) for recording in study_of(data))
+    people = [s.values[~np.isnan(s.values)] for s in streams if s is not None]
+    if not (people := [values for values in people if values.size]):
+        raise StresskitError("No one in this study has a usable heart rate.")
+    between = np.var([values.mean() for values in people])
+    share = between / (between + np.mean([values.var() for values in people]))
+    low, q1, q3, high = np.array([np.percentile(p, [5, 25, 75, 95]) for p in people]).T
+    title = f"Overlap: {share:.0%} of the variance lies between people"
+    chart = Chart(title, x="Person", y=f"Heart rate ({UNITS[scaling]})", data=data, height=160)
+    x = np.arange(len(people)) + 1
+    chart.bars(x, high, "middle 90%", bottom=low, width=0.15, colour=UNUSABLE)
+    return chart.bars(x, q3, "middle half", bottom=q1, width=0.6, colour=PALETTE[0])
+
+
+def score(data: Data, outliers: str, scaling: str) -> dict[str, Any]:
+    return score_readouts(heart.preprocessing.get(data=data, outliers=outliers, scaling=scaling))
+
+
+def normalization(study: Study | None = None) -> Widget:
+    """The signal before and after, the overlap between people, and the leave-one-out score."""
+    return Widget(
+        "mishra2020.normalization",
+        controls={
+            "data": data_choice(study),
+            "outliers": Choice("Outlier rule", heart.OUTLIERS),
+            "scaling": Choice("Scaling", heart.SCALINGS),
+            "person": person_choice(),
+        },
+        panels=[score, before, after, overlap],
+    )

@@ -1,0 +1,62 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("needs Chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=QUIET)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A tab that reaches no other host. `page.problems` lists its tries, and its errors."""
+    context = browser.new_context(viewport={"width": 1280, "height": 900})
+    page = context.new_page()
+    page.problems = []
+
+    def refuse(route):
+        page.problems.append(f"asked for {route.request.url}")
+        route.abort()
+
+    context.route(
+        lambda url: url.startswith("http") and not url.startswith("http://127.0.0.1:"), refuse
+    )
+    page.on(
+        "console", lambda message: message.type == "error" and page.problems.append(message.text)
+    )
+    page.on("pageerror", lambda error: page.problems.append(str(error)))
+    yield page
+    context.close()
+
+
+@pytest.fixture(scope="session")
+def site():
+    folder = Path(os.environ.get("STRESSKIT_BUILT_SITE", Path(__file__).parents[2] / "_build/html"))
+    if not (folder / "index.html").exists():
+        pytest.skip("needs the built site: run `make book`")
+    return folder
+
+
+@pytest.fixture
+def as_parsed(page):
+    """Markup as the browser would give it back."""
+    script = "innerHTML => Object.assign(document.createElement('div'), {innerHTML}).innerHTML"
+    return lambda html: page.evaluate(script, html)

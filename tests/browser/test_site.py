@@ -1,0 +1,70 @@
+"""The built site, opened from disk, with no kernel and no network."""
+
+import importlib
+import re
+from pathlib import Path
+
+import pytest
+
+SOURCES = sorted(
+    p
+    for p in (Path(__file__).parents[2] / "notebooks").glob("*/*")
+    if p.suffix in (".md", ".ipynb")
+)
+PAGES = [f"{path.parent.name}/{path.stem}" for path in SOURCES]
+
+
+def build(name):
+    chapter, factory = name.split(".")
+    return getattr(importlib.import_module(f"stresskit.widgets.{chapter}"), factory)()
+
+
+def drive(root, as_parsed):
+    """Move each control by keyboard. The panels must change to what Python gives."""
+    widget = build(root.get_attribute("data-widget"))
+    fields = root.locator(".sk-controls :is(select, input)")
+
+    def shown():
+        positions = map(int, fields.evaluate_all("all => all.map(field => field.value)"))
+        state = dict(zip(widget._controls, positions, strict=True))
+        panels = root.locator(".sk-panel").evaluate_all("all => all.map(panel => panel.innerHTML)")
+        assert panels == [as_parsed(widget._render(panel, state)) for panel in widget._panels]
+        return state, panels
+
+    moved = changed = 0
+    state, panels = shown()
+    for number, name in enumerate(widget._controls):
+        if (count := len(widget._site_labels(name, state))) > 1:
+            key, position = ("End", count - 1) if state[name] < count - 1 else ("Home", 0)
+            fields.nth(number).press(key)
+            state, after = shown()
+            assert state[name] == position
+            moved, changed, panels = moved + 1, changed + (after != panels), after
+    # A control may be idle in some states, such as a threshold with its rule switched off.
+    assert changed >= moved / 2 > 0, widget.name
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_small_self_contained_and_its_widgets_respond(name, site, page, as_parsed):
+    path = site / "notebooks" / f"{name}.html"
+    assert path.stat().st_size < 3e6
+    page.goto(path.as_uri())
+    page.wait_for_function("!document.querySelector('.sk-widget:not([data-ready])')")
+    if 'class="math' in path.read_text(encoding="utf-8"):
+        page.wait_for_selector("mjx-container", state="attached")
+        assert page.locator("mjx-merror").count() == 0
+    for root in page.locator(".sk-widget").all():
+        drive(root, as_parsed)
+    assert page.locator("article img:not([alt]), article img[alt^='../']").count() == 0
+    assert page.problems == []
+
+
+def test_every_widget_is_on_the_site(site):
+    folder = Path(importlib.import_module("stresskit.widgets").__file__).parent
+    made = {
+        f"{path.stem}.{factory}"
+        for path in folder.glob("[a-z]*.py")
+        for factory in importlib.import_module(f"stresskit.widgets.{path.stem}").__all__
+    }
+    pages = "".join(path.read_text(encoding="utf-8") for path in site.glob("notebooks/*/*.html"))
+    assert set(re.findall(r'data-widget="([^"]+)"', pages)) == made
