@@ -12,6 +12,7 @@ from stresskit.features._heart import (
     heart_streams,
 )
 from stresskit.features._skin import SKIN_FEATURES
+from stresskit.features._sliding import sliding_features
 from stresskit.features._stream import Stream
 from stresskit.features._windows import window_features
 
@@ -24,5 +25,6 @@ __all__ = [
     "SKIN_FEATURES",
     "Stream",
     "heart_streams",
+    "sliding_features",
     "window_features",
 ]

@@ -6,6 +6,7 @@ method works on people.
 
 from stresskit.simulate._body import Body, Traits
 from stresskit.simulate._chest import ChestBand, ecg_waveform, send_packets
+from stresskit.simulate._city import City, city
 from stresskit.simulate._days import Day, Event
 from stresskit.simulate._field import FieldSimulation, FieldTruth, field_study
 from stresskit.simulate._lab import lab_study
@@ -15,6 +16,7 @@ from stresskit.simulate._truth import Fault, Simulation, Truth
 __all__ = [
     "Body",
     "ChestBand",
+    "City",
     "Day",
     "Event",
     "Fault",
@@ -23,6 +25,7 @@ __all__ = [
     "Simulation",
     "Traits",
     "Truth",
+    "city",
     "ecg_waveform",
     "field_study",
     "lab_study",

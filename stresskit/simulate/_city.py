@@ -1,0 +1,62 @@
+"""A city whose blocks differ in disorder, an audit of some of them, and people who move about."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.ndimage import gaussian_filter
+
+from stresskit.recording import Array, Mask
+
+SIDE, AUDITED, TRAITS = 48, 528, 77  # Pixels along a side. The two counts are Sarker 2016's.
+HAUNTS, STAY_S = 12, 3600.0  # Each person spends every hour at one of their own places.
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class City:
+    """A square of pixels, numbered row by row.
+
+    `disorder` (a z-score) and `present` (a column per trait, such as graffiti) are the truth. A
+    study sees only `remote`, two layers of a satellite image, and `audit`, the traits that
+    raters noted at the pixels `audited`.
+    """
+
+    seed: int
+    xy: Array
+    disorder: Array
+    present: Mask
+    remote: Array
+    audited: np.ndarray
+    audit: Mask
+
+    def where(self, person: str, times: ArrayLike) -> np.ndarray:
+        """The pixel that a person is at, at each time."""
+        rng = np.random.default_rng([self.seed, zlib.crc32(person.encode())])
+        haunts, offset = rng.integers(len(self.xy), size=HAUNTS), rng.uniform(0, STAY_S)
+        stay = ((np.asarray(times) + offset) // STAY_S).astype(int)
+        return haunts[(HAUNTS * rng.random(stay.max(initial=0) + 1)).astype(int)][stay]
+
+
+def city(*, seed: int = 0) -> City:
+    """Simulate a city. Each trait follows disorder, a pattern of its own, and chance."""
+    rng = np.random.default_rng(seed)
+
+    def pattern(reach: float) -> Array:
+        field = gaussian_filter(rng.normal(size=(SIDE, SIDE)), reach).ravel()
+        return (field - field.mean()) / field.std()
+
+    disorder, traits = pattern(5), []
+    for link, noise, share in rng.uniform((-0.6, 0.1, 0.2), (1, 1, 0.6), (TRAITS, 3)):
+        tendency = link * disorder + np.sqrt(1 - link**2) * pattern(4) + noise * pattern(0)
+        traits.append(tendency > np.quantile(tendency, 1 - share))
+    present, audited = np.array(traits).T, np.sort(rng.choice(SIDE**2, AUDITED, replace=False))
+    return City(
+        seed=seed,
+        xy=np.c_[np.divmod(np.arange(SIDE**2), SIDE)[::-1]].astype(float),
+        disorder=disorder,
+        present=present,
+        remote=np.c_[disorder + pattern(1), pattern(3) - 0.5 * disorder],
+        audited=audited,
+        audit=present[audited],
+    )
