@@ -73,9 +73,9 @@ def _valleys(smooth: Array, peaks: Indices) -> Indices:
     return _tops(-smooth, np.r_[0, peaks, len(smooth)])
 
 
-def _peaks_over_curve(smooth: Array, curve: Array, fs: float) -> Indices:
+def _peaks_over_curve(smooth: Array, curve: Array, fs: float, curve_s: float) -> Indices:
     """The highest point of each stretch above the curve."""
-    period = _typical_breath_s(smooth - curve, fs)
+    period = np.minimum(_typical_breath_s(smooth - curve, fs), curve_s)
     calm = _moving_average(smooth, np.minimum(RIPPLE_SHARE * period, LONGEST_RIPPLE_S) * fs)
     rises, falls = runs(calm - curve > ROUNDING_SHARE * np.abs(smooth).max())
     if not len(rises):
@@ -163,7 +163,7 @@ def detect_breaths(
     elif method == "plarre":
         peaks = _plarre_peaks(smooth, rate)
     else:
-        peaks = _peaks_over_curve(smooth, bridge(curve.values), rate)
+        peaks = _peaks_over_curve(smooth, bridge(curve.values), rate, curve_s)
         if len(peaks):
             peaks = _without_bumps(smooth, peaks, amplitude_share, duration_s[0] * rate)
     if not len(peaks):

@@ -21,6 +21,11 @@ def test_known_breaths(method, unit):
     assert breaths.amplitude.to_numpy() == pytest.approx(2 * unit, rel=0.02)
 
 
+@pytest.mark.parametrize("curve_s", [1, 2, 4, 16])
+def test_any_width_of_curve_finds_clean_breaths(curve_s):
+    assert len(detect_breaths(RESP, FS, curve_s=curve_s)) == 59
+
+
 def test_the_papers_limits():
     shallow = np.where((T > 96) & (T < 106), 1 + 0.1 * (RESP - 1), RESP)
     assert not detect_breaths(shallow, FS).peak.between(100, 101).any()
@@ -92,7 +97,7 @@ def test_the_simulated_band_gives_the_bodys_beats_and_breaths():
 
 
 def test_every_simulated_fault_is_found():
-    study, truth = simulate.lab_study(4, sensors=[simulate.ChestBand(artefacts=4)])
+    study, truth = simulate.lab_study(4, sensors=[simulate.ChestBand(artefacts=8)])
     recipe = RAW.replace(source="ecg", fill_samples=5, features=["hr_mean", "breath_rate"])
     kinds = set()
     for recording in study:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from stresskit import Recipe, Recording, Signal, StresskitError, extract
+from stresskit.features import _ecg
 from stresskit.signals import detect_r_peaks, find_beats
 from stresskit.simulate import ecg_waveform
 
@@ -118,6 +119,16 @@ def test_a_night_without_signal_is_stepped_over():
     table = minutes(np.r_[ECG, np.full(250 * 720, np.nan), ECG])
     assert table.usable.tolist() == [1] * 4 + [0] * 12 + [1] * 4
     assert table.reason[~table.usable].str.contains("missing").all()
+
+
+def test_the_seams_of_a_long_ecg_lose_no_beat(monkeypatch):
+    ecg = Signal(between(70, 90, np.nan), 250)
+    whole, _ = _ecg.ecg_beats.__wrapped__(ecg, 0)
+    monkeypatch.setattr(_ecg, "PIECE_SAMPLES", 10_001)
+    monkeypatch.setattr(_ecg, "MARGIN_S", 20)
+    pieced, flaws = _ecg.ecg_beats.__wrapped__(ecg, 0)
+    assert pieced.times == pytest.approx(whole.times, abs=0.001)
+    assert pieced.intervals.sum() + sum(b - a for a, b, _ in flaws) == pytest.approx(240, abs=0.01)
 
 
 def test_no_peak_is_invented():
