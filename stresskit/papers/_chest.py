@@ -1,0 +1,102 @@
+"""What the chest band's papers share: simulated cohorts, and self-reports beside minutes."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stresskit import self_reports, simulate
+from stresskit.evaluation import evaluate
+from stresskit.papers._common import Data, study_of
+from stresskit.pipeline import extract, is_scored
+from stresskit.recipe import Recipe
+from stresskit.recording import Array, Recording, Signal, Study
+from stresskit.result import FORMAT
+
+FIELD = "simulated field"
+FIELD_DAYS, FIELD_HOURS = 2, 8.0
+NIGHT_S = 4 * 3600  # Reports further apart than this belong to different days.
+CHANNELS = ("ecg", "resp", "acc")
+
+
+@functools.lru_cache(maxsize=2)
+def simulated_lab(people: int = 21, *, seed: int = 0) -> simulate.Simulation:
+    """A simulated lab study with only the chest band, rated by the five-item score."""
+    study, truth = simulate.lab_study(people, seed=seed, sensors=[simulate.ChestBand()])
+    worn = (replace(r, beats=None, signals={c: r.signals[c] for c in CHANNELS}) for r in study)
+    study = self_reports.rate_by_five_items(replace(study, recordings=tuple(worn)))
+    return simulate.Simulation(study, truth)
+
+
+def simulated_field(people: int, *, seed: int = 0) -> Iterator[Recording]:
+    """Two simulated days of eight hours with the chest band, one person at a time.
+
+    A whole cohort's waveforms would not fit in memory. The same `seed` gives the same people as
+    in `simulated_lab`.
+    """
+    study, truth = simulate.field_study(people, days=FIELD_DAYS, hours=FIELD_HOURS, seed=seed)
+    for recording in self_reports.rate_by_five_items(self_reports.keep_valid(study)):
+        days = [
+            (day.start, simulate.ChestBand()(day.body())[0]) for day in truth[recording.person].days
+        ]
+        signals = {
+            c: Signal.join([replace(worn[c], start=worn[c].start + start) for start, worn in days])
+            for c in CHANNELS
+        }
+        yield replace(recording, signals=signals, beats=None)
+
+
+def is_worn(windows: pd.DataFrame) -> pd.Series:
+    """Which windows of a `simulated_field` recording are not in its night."""
+    last_day = windows["start_s"].max() + 60 - 3600 * FIELD_HOURS
+    return (windows["start_s"] < 3600 * FIELD_HOURS) | (windows["start_s"] >= last_day)
+
+
+def chest_study(data: Data) -> Study:
+    """A study as given, or by name, with the channels that these papers can use."""
+    if data == "simulated":
+        return simulated_lab().study
+    return study_of(data, CHANNELS if data in ("autosense", "mitdb", "bidmc") else ("hr", "beats"))
+
+
+def lab_or(study: Study | None) -> Study:
+    """The study given, or else the simulated lab study."""
+    return simulated_lab().study if study is None else study
+
+
+def has(study: Study, channel: str) -> bool:
+    return any(channel in recording.signals for recording in study)
+
+
+def summary(recipe: Recipe, study: Study, train: Study | None) -> dict[str, Any]:
+    """What `replicate` returns. With no labels and nothing to train on, it counts the windows."""
+    if train is None and not any(recording.tasks for recording in study):
+        windows = extract(recipe, study)
+        if not is_scored(windows).any():
+            return {
+                "format": FORMAT,
+                "data": study.name,
+                "simulated": study.simulated,
+                "people": int(windows["person"][windows["usable"]].nunique()),
+                "windows": int(windows["usable"].sum()),
+                "metrics": None,
+                "baselines": None,
+                "reason": f"{study.name} has no labels to train on or to score against.",
+                "unusable_windows": int((~windows["usable"]).sum()),
+            }
+    return evaluate(recipe, study, train=train).to_dict()
+
+
+def report_minutes(recording: Recording, minutes: int) -> np.ndarray:
+    """For each report, how many of the recording's `minutes` lie mostly before it."""
+    return np.clip(np.round([r.end / 60 for r in recording.reports]), 0, minutes).astype(int)
+
+
+def report_days(recording: Recording) -> list[np.ndarray]:
+    """The places of each day's reports among the recording's."""
+    times: Array = np.array([report.end for report in recording.reports])
+    days = np.split(np.arange(len(times)), np.flatnonzero(np.diff(times) > NIGHT_S) + 1)
+    return [day for day in days if len(day)]

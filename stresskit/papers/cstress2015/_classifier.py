@@ -1,0 +1,104 @@
+"""The lab experiments: Tables 3 to 5, and Figures 5 and 8."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import roc_auc_score
+
+from stresskit import metrics, pipeline
+from stresskit.evaluation import evaluate
+from stresskit.models import make_classifier
+from stresskit.papers._chest import chest_study, simulated_lab
+from stresskit.papers._common import Data, estimate, gain, scores
+from stresskit.papers.cstress2015._mkl import simple_mkl
+from stresskit.papers.cstress2015._recipe import FEATURE_SETS, recipe_for
+from stresskit.result import Result
+from stresskit.results import recorded
+
+PUBLIC = ("gudb", "wearable-stress", "stress-predict")
+TUNINGS = ("published", "nested")
+MKL_CS, MKL_FOLDS = (1.0, 8.0), 3
+
+
+@functools.lru_cache(maxsize=8)
+def _result(data: Data, features: str, tuning: str) -> Result:
+    study = chest_study(data)
+    return evaluate(
+        recipe_for(study).replace(features=FEATURE_SETS[features], tuning=tuning), study
+    )
+
+
+def _confusion(result: Result) -> dict[str, int]:
+    cell = (2 * result.scored["label"] + result.scored["predicted"]).to_numpy(dtype=int)
+    return dict(zip(("tn", "fp", "fn", "tp"), np.bincount(cell, minlength=4).tolist(), strict=True))
+
+
+@recorded(
+    {"data": PUBLIC, "features": ("ECG", "HRV"), "tuning": TUNINGS},
+    {"data": ("simulated",), "features": tuple(FEATURE_SETS), "tuning": TUNINGS},
+)
+def classifier(data: Data, features: str, tuning: str) -> dict[str, Any]:
+    """Table 3, for one feature set and one way of tuning.
+
+    `f1_gain` is over the fullest set that the data has. `optimism` is what tuning as published
+    adds to the nested F1.
+    """
+    result = _result(data, features, tuning)
+    row = scores(result, metrics.METRICS) | _confusion(result) | result.choices.median().to_dict()
+    row["stress_share"] = result.scored["label"].mean()
+    row |= gain(result, _result(data, "ECG" if data in PUBLIC else "All", tuning))
+    row |= {f"clock_{k}": v for k, v in gain(result, result.clock, ["auc"]).items()}
+    if tuning == "nested":
+        optimism = gain(_result(data, features, "published"), result, ["f1"])
+        row |= {name.replace("f1_gain", "optimism"): value for name, value in optimism.items()}
+    return row
+
+
+@recorded(data=("stress-predict", "simulated"))
+def separate_cohort(data: str) -> dict[str, Any]:
+    """Table 5 and Figure 5: fit on one cohort, and score each person of another.
+
+    The simulated cohorts have 21 and 26 people. For stress-predict, the model is fitted on
+    wearable-stress, which used the same wristband in another laboratory.
+    """
+    train = chest_study("simulated" if data == "simulated" else "wearable-stress")
+    study = simulated_lab(26, seed=1).study if data == "simulated" else chest_study(data)
+    result = evaluate(recipe_for(study, train), study, train=train)
+    row, people = scores(result, metrics.METRICS) | _confusion(result), result.per_person()
+    for name in ("auc", "accuracy", "kappa", "mcc", "f1"):
+        row |= estimate(f"median_{name}", people[name], np.median)
+        row[f"each_{name}"] = people[name].round(3).tolist()
+    return row
+
+
+@recorded(data=("gudb", "wearable-stress", "simulated"))
+def ranking(data: Data) -> dict[str, Any]:
+    """Figure 8: each feature's kernel weight, with C chosen on F1 over three folds of people."""
+    study = chest_study(data)
+    extraction = pipeline.run(recipe_for(study), study)
+    windows = extraction.windows[pipeline.is_scored(extraction.windows)]
+    raw, y = windows[extraction.features].to_numpy(), windows["label"].to_numpy()
+    fold, scaler = (
+        pd.factorize(windows["person"])[0] % MKL_FOLDS,
+        make_classifier("svm", feature_scaling="minmax")[:-1],
+    )
+    tried = []
+    for c in MKL_CS:
+        margins = np.empty(len(y))
+        for held in (fold == number for number in range(MKL_FOLDS)):
+            mix = simple_mkl(scaler.fit_transform(raw[~held]), y[~held], c=c)
+            margins[held] = mix.decision_function(scaler.transform(raw[held]))
+        tried.append((metrics.best_threshold(y, margins)[1], roc_auc_score(y, margins), c))
+    f1, auc, c = max(tried)
+    weights = pd.Series(simple_mkl(scaler.fit_transform(raw), y, c=c).weights, extraction.features)
+    levels = [name for name in FEATURE_SETS["ECG"] if name not in FEATURE_SETS["HRV"]]
+    return {
+        "f1": f1,
+        "auc": auc,
+        "C": c,
+        "level_weight": weights.filter(levels).sum(),
+        "ie_weight": weights.filter(like="ie_").sum(min_count=1),
+        "weights": weights.to_dict(),
+    }

@@ -1,0 +1,170 @@
+"""The Bayesian network against self-reports: Table 6, and Figures 6 and 7."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from stresskit import metrics
+from stresskit.evaluation import evaluate
+from stresskit.labels import CannotLabelError, label_reports
+from stresskit.papers._chest import (
+    FIELD,
+    chest_study,
+    report_days,
+    report_minutes,
+    simulated_field,
+)
+from stresskit.papers._common import Data, estimate
+from stresskit.papers.cstress2015._recipe import UNTUNED, recipe_for
+from stresskit.recording import Array, Recording, as_numbers
+from stresskit.results import recorded
+from stresskit.temporal import cstress_network
+from stresskit.training import fit
+
+ALPHA, BETA = (grid.ravel() for grid in np.meshgrid(*[np.linspace(0, 1, 21).round(2)] * 2))
+THRESHOLD = 0.5
+LEAST_REPORTS = 4  # After each day's first, which only starts the network.
+FIELD_PEOPLE, FIELD_SEED = 20, 2
+SHUFFLES = 20
+
+
+def network_over_days(
+    recording: Recording, probability: ArrayLike, alpha: ArrayLike, beta: ArrayLike
+) -> Array:
+    """The chance of reporting stress after 0, 1, 2… minutes, restarted at each day's first report.
+
+    `probability` has the classifier's value for each minute. The result is NaN outside each day's
+    first and last report.
+    """
+    x = np.append(as_numbers(probability, "probability"), np.nan)
+    labels, minute = label_reports(recording.reports, "mean"), report_minutes(recording, len(x) - 1)
+    y = np.full((*np.broadcast_shapes(np.shape(alpha), np.shape(beta)), len(x)), np.nan)
+    for day in report_days(recording):
+        span = slice(minute[day[0]], minute[day[-1]] + 1)
+        y[..., span] = cstress_network(x[span], alpha, beta, labels[day[0]])
+    return y
+
+
+def score_network(
+    recording: Recording, probability: ArrayLike, alpha: float, beta: float
+) -> tuple[int, int]:
+    """How many reports one α and β predict, and of how many. Each day's first does not count."""
+    y = network_over_days(recording, probability, alpha, beta)
+    right = (y[report_minutes(recording, len(y) - 1)] > THRESHOLD) == label_reports(
+        recording.reports, "mean"
+    )
+    scored = np.concatenate([day[1:] for day in report_days(recording)])
+    return int(right[scored].sum()), len(scored)
+
+
+def _choose(chances: Array, labels: Array) -> int:
+    """The grid point with the best F1; of equals, that with the least squared error."""
+    quality = np.nan_to_num(metrics.f1(labels, chances > THRESHOLD))
+    return int(np.lexsort((((chances - labels) ** 2).sum(axis=1), -quality))[0])
+
+
+def _at_reports(recording: Recording, probability: ArrayLike) -> tuple[Array, Array, Array]:
+    """The scored reports' times and labels, and their chances at every point of the grid."""
+    y = network_over_days(recording, probability, ALPHA, BETA)
+    scored = np.concatenate([day[1:] for day in report_days(recording)])
+    if len(scored) < LEAST_REPORTS:
+        raise CannotLabelError(f"under {LEAST_REPORTS} self-reports after each day's first")
+    if np.isnan(as_numbers(probability, "probability")).all():
+        raise CannotLabelError("no usable minute")
+    times = np.array([report.end for report in recording.reports])
+    minutes = report_minutes(recording, y.shape[1] - 1)[scored]
+    return times[scored], label_reports(recording.reports, "mean")[scored], y[:, minutes]
+
+
+def _fit(times: Array, labels: Array, chances: Array) -> pd.DataFrame:
+    best, each = _choose(chances, labels), np.arange(len(labels))
+    without = [_choose(chances[:, each != i], labels[each != i]) for i in each]
+    fitted = {"alpha": ALPHA[best], "beta": BETA[best], "fitted": chances[best]}
+    return pd.DataFrame(
+        {"time_s": times, "label": labels, **fitted, "held_out": chances[without, each]}
+    )
+
+
+def fit_network(recording: Recording, probability: ArrayLike) -> pd.DataFrame:
+    """Search α and β for one person, and give a row for each report but each day's first.
+
+    `label` is whether the rating is above the person's mean. `fitted` is the network's chance of
+    that with the `alpha` and `beta` that suit all their reports, as in the paper. `held_out` is
+    its chance with the α and β that suit their other reports.
+    """
+    return _fit(*_at_reports(recording, probability))
+
+
+def _scores(labels: Array, chance: Array) -> dict[str, float]:
+    table = {"person": "", "label": labels, "probability": chance, "predicted": chance > THRESHOLD}
+    scores = metrics.scores(pd.DataFrame(table))
+    return {name: scores[name] for name in ("f1", "auc", "accuracy")}
+
+
+@functools.lru_cache(maxsize=4)
+def lab_minutes(data: Data) -> list[tuple[Recording, Array]]:
+    """Each recording, and its minutes' probabilities from a model of the other people."""
+    study = chest_study(data)
+    predicted = evaluate(recipe_for(study, recipe=UNTUNED), study).predictions
+    return [
+        (r, predicted["probability"][predicted["person"] == r.person].to_numpy()) for r in study
+    ]
+
+
+def _minutes(data: Data) -> Any:
+    if data != FIELD:
+        return lab_minutes(data)
+    model, people = (
+        fit(UNTUNED, chest_study("simulated")),
+        simulated_field(FIELD_PEOPLE, seed=FIELD_SEED),
+    )
+    return ((r, model.predict(r)["probability"].to_numpy()) for r in people)
+
+
+@recorded(data=("wearable-stress", "simulated", FIELD))
+def agreement(data: Data) -> pd.DataFrame:
+    """Table 6: median scores over people, for each way of scoring the network.
+
+    "fitted" is the paper's. "shuffled" fits and scores it in the same way after the labels have
+    been shuffled. `edge` is accuracy minus that of always giving the person's commoner answer.
+    """
+    rng, rows = np.random.default_rng(0), []
+    for recording, probability in _minutes(data):
+        try:
+            times, labels, chances = _at_reports(recording, probability)
+        except CannotLabelError:
+            continue
+        table, mixed = (
+            _fit(times, labels, chances),
+            [rng.permutation(labels) for _ in range(SHUFFLES)],
+        )
+        ways = {
+            "fitted": _scores(labels, table["fitted"].to_numpy()),
+            "held out": _scores(labels, table["held_out"].to_numpy()),
+            "shuffled": pd.DataFrame(
+                _scores(y, chances[_choose(chances, y)]) for y in mixed
+            ).mean(),
+        }
+        majority = max(labels.mean(), 1 - labels.mean())
+        rows += [
+            {
+                "scoring": way,
+                "reports": len(labels),
+                **dict(row),
+                "edge": row["accuracy"] - majority,
+            }
+            for way, row in ways.items()
+        ]
+    if not rows:
+        raise CannotLabelError("Nobody has enough self-reports, of differing ratings, to fit.")
+    summary = []
+    for way, people in pd.DataFrame(rows).groupby("scoring"):
+        row = {"scoring": way, "people": len(people), "reports": people["reports"].sum()}
+        for name in ("f1", "auc", "accuracy", "edge"):
+            row |= estimate(name, people[name], np.median)
+            row[f"each_{name}"] = people[name].round(3).tolist()
+        summary.append(row)
+    return pd.DataFrame(summary)
