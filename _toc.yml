@@ -10,8 +10,27 @@ parts:
           - file: notebooks/start/noneeg
           - file: notebooks/start/wearable-stress
           - file: notebooks/start/stress-predict
+          - file: notebooks/start/autosense
+          - file: notebooks/start/annotated
   - caption: Five papers
     chapters:
+      - file: notebooks/plarre2011/index
+        sections:
+          - file: notebooks/plarre2011/01-heart-and-breath
+          - file: notebooks/plarre2011/02-features
+          - file: notebooks/plarre2011/03-classifier
+          - file: notebooks/plarre2011/04-perceived
+          - file: notebooks/plarre2011/05-field
+          - file: notebooks/plarre2011/replication
+      - file: notebooks/cstress2015/index
+        sections:
+          - file: notebooks/cstress2015/01-packets
+          - file: notebooks/cstress2015/02-beats
+          - file: notebooks/cstress2015/03-features
+          - file: notebooks/cstress2015/04-model
+          - file: notebooks/cstress2015/05-self-reports
+          - file: notebooks/cstress2015/06-autosense
+          - file: notebooks/cstress2015/replication
       - file: notebooks/mishra2020/index
         sections:
           - file: notebooks/mishra2020/01-normalize
@@ -22,6 +41,8 @@ parts:
   - caption: Reference
     chapters:
       - file: notebooks/reference/api
+      - file: notebooks/reference/recipe
       - file: notebooks/reference/command-line
       - file: notebooks/reference/formats
+      - file: notebooks/reference/benchmarks
       - file: notebooks/reference/contributing

@@ -1,0 +1,185 @@
+"""The physiological classifier's experiments (section 4.2), on a balanced sample of minutes."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from scipy.special import expit
+from sklearn.model_selection import LeaveOneGroupOut, StratifiedKFold, cross_val_predict
+from sklearn.pipeline import Pipeline
+
+from stresskit import pipeline, training
+from stresskit._tuning import balanced
+from stresskit.errors import StresskitError, check_choice
+from stresskit.models import CLOCK, make_classifier
+from stresskit.papers._chest import chest_study
+from stresskit.papers._common import Data, gain, scores
+from stresskit.papers.plarre2011._recipe import CLASSIFIERS, FEATURE_SETS, recipe_for
+from stresskit.papers.plarre2011._selection import CorrelationSelector
+from stresskit.recipe import WINDOW_COLUMNS, Recipe
+from stresskit.recording import Study
+from stresskit.result import Result
+from stresskit.results import recorded
+
+DATA = ("gudb", "wearable-stress", "stress-predict", "simulated")
+SCHEMES = ("10-fold", "LOSO")
+SCALINGS = ("none", "center", "zscore")
+METRICS = ("accuracy", "kappa", "precision", "recall", "f1", "auc")
+FOLDS = 10
+
+_extraction = functools.lru_cache(maxsize=4)(pipeline.run)
+
+
+def folds(scheme: str, people: pd.Series, labels: pd.Series) -> list[Any]:
+    """Ten folds that mix everyone's rows, or a fold for each person."""
+    check_choice("validation scheme", scheme, SCHEMES)
+    if min((labels == 0).sum(), (labels == 1).sum()) < FOLDS or people[labels == 1].nunique() < 2:
+        raise StresskitError(
+            f"Validation needs {FOLDS} examples of each class, from several people."
+        )
+    if scheme == "LOSO":
+        return list(LeaveOneGroupOut().split(people, groups=people))
+    return list(StratifiedKFold(FOLDS, shuffle=True, random_state=0).split(people, labels))
+
+
+def _predict(
+    model: Pipeline, sample: pd.DataFrame, features: list[str], scheme: str
+) -> pd.DataFrame:
+    method = "predict_proba" if hasattr(model, "predict_proba") else "decision_function"
+    splits = folds(scheme, sample["person"], sample["label"])
+    x, y = sample[features].to_numpy(), sample["label"].to_numpy()
+    score = cross_val_predict(model, x, y, cv=splits, method=method)
+    p = score[:, 1] if method == "predict_proba" else expit(score)
+    return sample[list(WINDOW_COLUMNS)].assign(
+        sensed=p, probability=p, threshold=0.5, predicted=1.0 * (p > 0.5)
+    )
+
+
+def _sample(recipe: Recipe, study: Study, task: str | None = None) -> pd.DataFrame:
+    training.check_people(extraction := _extraction(recipe, study), study, 3)
+    windows = extraction.windows[pipeline.is_scored(extraction.windows)]
+    if task is not None:
+        check_choice("stressor", task, windows["task"][windows["label"] == 1].unique())
+        windows = windows[(windows["label"] == 0) | (windows["task"] == task)]
+    return windows.iloc[balanced(windows["label"].to_numpy())]
+
+
+def validate(
+    study: Study,
+    *,
+    scheme: str = "10-fold",
+    classifier: Any = "adaboost",
+    scaling: str = "center",
+    features: Sequence[str] = FEATURE_SETS["All"],
+    select: bool = False,
+    task: str | None = None,
+) -> Result:
+    """Validate as the paper does: on every stress minute, and as many rest minutes at random.
+
+    `scheme` is "10-fold", which puts one person's minutes in both training and test, or "LOSO".
+    Both, and every choice of `features` among the 35, score the same minutes. `select` runs a
+    `CorrelationSelector` inside each fold. `task` keeps one stressor. An SVM's `probability` only
+    ranks the minutes: it is not calibrated.
+    """
+    recipe = recipe_for(study).replace(scaling=scaling)
+    sample, extraction = _sample(recipe, study, task), _extraction(recipe, study)
+    for name in features:
+        check_choice("feature", name, FEATURE_SETS["All"])
+    if not (used := [name for name in features if name in extraction.features]):
+        raise StresskitError(f"{study.name!r} gives none of these features.")
+    model = make_classifier(classifier, feature_scaling=recipe.feature_scaling)
+    if select:
+        model.steps.insert(-1, ("select", CorrelationSelector()))
+    return Result(
+        recipe=recipe.replace(classifier=classifier, features=features),
+        data=study.name,
+        simulated=study.simulated,
+        trained_on=None,
+        predictions=_predict(model, sample, used, scheme),
+        choices=pd.DataFrame(),
+        left_out=[name for name in features if name not in used],
+        skipped=extraction.skipped,
+        _clock=_predict(make_classifier(CLOCK), sample, ["start_s"], scheme),
+        _incomplete=sample[used].isna().any(axis=1).to_numpy(),
+    )
+
+
+def _named(prefix: str, row: dict[str, Any]) -> dict[str, Any]:
+    return {name.replace("accuracy_gain", prefix): value for name, value in row.items()}
+
+
+@recorded(data=DATA, classifier=tuple(CLASSIFIERS))
+def classifiers(data: Data, classifier: str) -> pd.DataFrame:
+    """Tables 1 and 2, by 10-fold and by LOSO, under each normalization.
+
+    In accuracy: `scaling_gain` is over the normalization before (none, then the mean, then the
+    mean and SD), `mixing_gain` is 10-fold's over LOSO, and `clock_gain` is over the clock.
+    """
+    study, rows = chest_study(data), []
+    results = {
+        (scheme, scaling): validate(
+            study, scheme=scheme, classifier=CLASSIFIERS[classifier], scaling=scaling
+        )
+        for scheme in SCHEMES
+        for scaling in SCALINGS
+    }
+    for (scheme, scaling), result in results.items():
+        others = {
+            "scaling_gain": results[scheme, SCALINGS[max(SCALINGS.index(scaling) - 1, 0)]],
+            "mixing_gain": results["LOSO", scaling],
+            "clock_gain": result.clock,
+        }
+        row = {"scheme": scheme, "scaling": scaling, **scores(result, METRICS)}
+        for name, other in others.items():
+            row |= _named(name, gain(result, other, ["accuracy"]))
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+@recorded(data=DATA, scheme=SCHEMES)
+def feature_sets(data: Data, scheme: str) -> pd.DataFrame:
+    """Figures 7 and 8 with the SVM: each sensor alone, and selected features, against all."""
+    study = chest_study(data)
+    run = functools.partial(validate, study, scheme=scheme, classifier=CLASSIFIERS["SVM"])
+    results = {"All": run(), "Selected": run(select=True)}
+    if not results["All"].left_out:
+        results |= {name: run(features=chosen) for name, chosen in list(FEATURE_SETS.items())[1:]}
+    return pd.DataFrame(
+        {"features": name, **scores(result, METRICS), **gain(result, results["All"], ["accuracy"])}
+        for name, result in results.items()
+    )
+
+
+@recorded(data=DATA)
+def selection(data: Data) -> dict[str, Any]:
+    """The features that `CorrelationSelector` keeps when it sees the whole sample."""
+    study = chest_study(data)
+    sample, names = (
+        _sample(recipe_for(study), study),
+        _extraction(recipe_for(study), study).features,
+    )
+    selector = CorrelationSelector().fit(
+        sample[names].fillna(sample[names].median()), sample["label"]
+    )
+    kept = [names[place] for place in selector.order_[: selector.get_support().sum()]]
+    return {"offered": len(names), "kept": len(kept), "features": ", ".join(kept)}
+
+
+@recorded(data=DATA[1:], scheme=SCHEMES)
+def per_stressor(data: Data, scheme: str) -> pd.DataFrame:
+    """Figure 7 with the SVM: trained and tested on one stressor, if it has 20 minutes or more."""
+    study = chest_study(data)
+    sample = _sample(recipe_for(study), study)
+    minutes = sample["task"][sample["label"] == 1].value_counts(sort=False)
+    run = functools.partial(validate, study, scheme=scheme, classifier=CLASSIFIERS["SVM"])
+    sets = ["All", "ECG", "RIP"] if sample["breath_rate"].notna().any() else ["All"]
+    return pd.DataFrame(
+        {
+            "task": task,
+            "features": name,
+            **scores(run(task=task, features=FEATURE_SETS[name]), METRICS),
+        }
+        for task in minutes.index[minutes >= 2 * FOLDS]
+        for name in sets
+    )
