@@ -23,6 +23,7 @@ __all__ = [
     "cronbach_alpha",
     "paired_t",
     "pearson",
+    "pooled_r",
     "repeated_anova",
     "welch",
 ]
@@ -54,6 +55,11 @@ class Agreement(NamedTuple):
     low: float
     high: float
     n: int
+
+
+def columns(name: str, estimate: tuple[float, ...]) -> dict[str, float]:
+    """A value and its interval, as the columns that the book's tables and ledger read."""
+    return dict(zip((name, f"{name}_low", f"{name}_high"), estimate, strict=False))
 
 
 def _known(values: ArrayLike) -> Array:
@@ -147,6 +153,24 @@ def pearson(first: ArrayLike, second: ArrayLike) -> Significance:
     a, b = _pairs(first, second)
     r, p = stats.pearsonr(a, b) if len(a) > 2 and _varies(a) and _varies(b) else (np.nan, np.nan)
     return Significance(float(r), float(p), len(a))
+
+
+def pooled_r(first: ArrayLike, second: ArrayLike, people: ArrayLike) -> Estimate:
+    """Pearson's r over everyone's pairs, with its interval from drawing `people` again."""
+    a, b, person = _known(
+        np.column_stack([first, second, np.unique(people, return_inverse=True)[1]])
+    ).T
+    if not (len(a) > 2 and _varies(a) and _varies(b)):
+        return Estimate(np.nan, np.nan, np.nan, len(np.unique(person)))
+    a, b, person = a - a.mean(), b - b.mean(), np.unique(person, return_inverse=True)[1]
+
+    def r(sums: Array) -> float:
+        n, x, y, xx, yy, xy = sums.sum(axis=0).tolist()
+        spread = (n * xx - x * x) * (n * yy - y * y)
+        return (n * xy - x * y) / spread**0.5 if spread > 0 else np.nan
+
+    terms = (np.ones(len(a)), a, b, a * a, b * b, a * b)
+    return bootstrap(np.column_stack([np.bincount(person, term) for term in terms]), r)
 
 
 def bland_altman(measured: ArrayLike, reference: ArrayLike) -> Agreement:

@@ -3,5 +3,6 @@
 from stresskit.widgets._labeling import labeling
 from stresskit.widgets._network import network
 from stresskit.widgets._normalization import normalization
+from stresskit.widgets._study import cohort, duty_cycle, sensors
 
-__all__ = ["labeling", "network", "normalization"]
+__all__ = ["cohort", "duty_cycle", "labeling", "network", "normalization", "sensors"]

@@ -1,0 +1,105 @@
+"""What the analyses beyond the heart pipeline share: their data, sensors and fixed classifiers."""
+
+import functools
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+from sklearn.base import BaseEstimator, clone
+from sklearn.svm import SVC
+
+from stresskit import simulate
+from stresskit.errors import StresskitError, check_choice
+from stresskit.evaluation import evaluate
+from stresskit.features import HEART_RATE_FEATURES, RR_FEATURES, SKIN_FEATURES
+from stresskit.models import CLASSIFIERS
+from stresskit.papers._common import HEART, Data, study_of
+from stresskit.papers.mishra2020 import AS_PUBLISHED, UNTUNED
+from stresskit.pipeline import extract, is_scored
+from stresskit.recipe import WINDOW_COLUMNS, Recipe
+from stresskit.recording import Array, Study
+from stresskit.result import Result
+
+SKIN_SETS = ("noneeg", "wearable-stress", "stress-predict", "simulated")
+CHANNELS = (*HEART, "eda")
+HEART_FEATURES = HEART_RATE_FEATURES + RR_FEATURES
+SENSORS = {"heart": HEART_FEATURES, "heart and skin": HEART_FEATURES + SKIN_FEATURES}
+
+
+PROTOCOLS = {"as published": AS_PUBLISHED, "ours": UNTUNED.replace(temporal="mishra")}
+
+
+class MarginSVC(SVC):
+    """An SVM whose margin is squashed into 0–1. That needs no labels, as Platt scaling would."""
+
+    def predict_proba(self, x: Array) -> Array:
+        stress = expit(self.decision_function(x))
+        return np.column_stack([1 - stress, stress])
+
+
+def _balanced(name: str) -> BaseEstimator:
+    return clone(CLASSIFIERS[name][0]).set_params(class_weight="balanced")
+
+
+FIXED_CLASSIFIERS = {
+    "SVM": MarginSVC(class_weight="balanced"),
+    "random forest": _balanced("forest"),
+    "decision tree": _balanced("tree"),
+    "nearest neighbours": "knn",
+    "perceptron": "mlp",
+}
+# The paper's labels, with nothing tuned: every setting is fixed and the threshold is a half. So
+# "published" has nothing to choose, and this is plain leave-one-subject-out, one fit a person.
+FIXED = UNTUNED.replace(
+    labels="late_baseline",
+    rests=False,
+    classifier=FIXED_CLASSIFIERS["SVM"],
+    grid={},
+    threshold=0.5,
+    tuning="published",
+)
+
+
+@functools.cache
+def _simulated() -> Study:
+    return simulate.lab_study(sensors=[simulate.skin_conductance]).study
+
+
+def lab_of(data: Data) -> Study:
+    """A lab study with its heart and skin channels."""
+    return _simulated() if data == "simulated" else study_of(data, CHANNELS)
+
+
+def with_sensors(recipe: Recipe, sensors: str, study: Study | None = None) -> Recipe:
+    """The recipe with the features of "heart" or of "heart and skin", which `study` must have."""
+    check_choice("set of sensors", sensors, SENSORS)
+    if study and sensors != "heart" and not any("eda" in r.signals for r in study):
+        raise StresskitError(f"The study {study.name!r} has no skin conductance (the channel eda).")
+    return recipe.replace(features=SENSORS[sensors])
+
+
+@functools.lru_cache(maxsize=16)
+def result_of(recipe: Recipe, data: Data) -> Result:
+    return evaluate(recipe, lab_of(data))
+
+
+@functools.lru_cache(maxsize=8)
+def scored_windows(recipe: Recipe, data: Data) -> tuple[pd.DataFrame, list[str]]:
+    """The usable, labelled windows, and the features that they have."""
+    windows = extract(recipe, lab_of(data))
+    windows = windows[is_scored(windows)].dropna(axis=1, how="all")
+    if windows.empty:
+        raise StresskitError("No window of this study is both usable and labelled.")
+    return windows, [name for name in windows if name not in WINDOW_COLUMNS]
+
+
+def stressors_of(windows: pd.DataFrame) -> pd.Series:
+    """Each window's stressor; NaN at rest, and for one that under a third of the people have.
+
+    Two opinion tasks of half a minute count as one stressor.
+    """
+    names = (
+        windows["task"].where(windows["label"] == 1).replace(r".* opinion", "opinion", regex=True)
+    )
+    people = windows["person"].groupby(names).nunique()
+    return names.where(names.isin(people.index[people >= windows["person"].nunique() / 3]))

@@ -1,0 +1,151 @@
+"""What a study needs: sensors × layers, the duty cycle, and the number of people."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from stresskit._html import text_of, with_interval
+from stresskit.errors import StresskitError
+from stresskit.papers._common import Data
+from stresskit.papers.mishra2020 import daily_life, design, skin
+from stresskit.papers.mishra2020._variants import SENSORS, SKIN_SETS
+from stresskit.papers.mishra2020.field import FIELD
+from stresskit.plots import PALETTE, STRESS, UNUSABLE
+from stresskit.recording import Study
+from stresskit.widgets._chart import Chart
+from stresskit.widgets._readouts import score_readouts
+from stresskit.widgets._sources import data_choice
+from stresskit.widgets._widget import Choice, Slider, Widget
+
+DATA = (SKIN_SETS[-1], *SKIN_SETS[:-1])
+PROTOCOLS = {"Every rest kept, nested tuning": "ours", "As published": "as published"}
+SHOWN_MINUTES = 240
+
+
+def _interval(row: Any, name: str, digits: int = 2) -> str:
+    return with_interval(row[name], row[f"{name}_low"], row[f"{name}_high"], digits)
+
+
+def _remembered(analysis: Any) -> Any:
+    """A reader's own study is analysed once, not each time that a control moves."""
+    return functools.lru_cache(maxsize=8)(analysis.get)
+
+
+def sensors(study: Study | None = None) -> Widget:
+    """The score with the heart alone or with skin conductance, and with one layer or two."""
+    scored = _remembered(skin.sensors_and_layers)
+
+    def panel(data: Data, protocol: str, sensors: str, layers: int) -> list[Any]:
+        table = scored(data=data, protocol=protocol)
+        chosen = ((table["sensors"] == sensors) & (table["layers"] == layers)).to_numpy()
+        row, x = table[chosen].iloc[0], np.arange(len(table))
+        names = [f"{r.sensors}, {r.layers}" for r in table.itertuples()]
+        chart = Chart(
+            "F1 of each model, with its 95% interval",
+            x="Sensors, and layers",
+            y="F1",
+            data=data,
+            categories=names,
+            ylim=(0, 1),
+            xlim=(-0.6, len(table) - 0.4),
+        )
+        chart.bars(x[~chosen], table["f1"][~chosen], colour=PALETTE[0], opacity=0.3)
+        chart.bars(x[chosen], table["f1"][chosen], "chosen", colour=PALETTE[0])
+        chart.bars(x, table["f1_high"], bottom=table["f1_low"], width=0.02, colour="currentColor")
+        chart.rule("always stress", y=row["always_f1"], colour=STRESS)
+        chart.rule("clock alone", y=row["clock_f1"])
+        gains = {"F1 from skin": _interval(row, "f1_gain")} if sensors != "heart" else {}
+        gains |= {"F1 from the second layer": _interval(row, "layer_f1_gain")} if layers > 1 else {}
+        return [score_readouts(row) | gains, chart]
+
+    controls = {
+        "data": data_choice(study, DATA),
+        "protocol": Choice("Protocol", PROTOCOLS),
+        "sensors": Choice("Sensors", list(SENSORS)),
+        "layers": Choice("Layers", (1, 2)),
+    }
+    return Widget("mishra2020.sensors", controls=controls, panels=[panel])
+
+
+def _hours(data: Data, every: int) -> Chart:
+    table = daily_life.day_minutes(data, True)
+    table = table[table["person"] == table["person"].iloc[0]].iloc[:SHOWN_MINUTES]
+    minute, sensed = table["start_s"].to_numpy() / 60, table["sensed"].to_numpy()
+    chart = Chart(
+        "The first person's first four hours; gaps are movement or lost signal",
+        x="Minutes",
+        y="Probability of stress",
+        data=data,
+        ylim=(0, 1),
+    )
+    chart.line(minute, sensed, "every minute", colour=UNUSABLE, width=1.2)
+    chart.points(minute[::every], sensed[::every], "sampled", colour=PALETTE[0], size=5)
+    return chart.rule("threshold", y=table["threshold"].iloc[0], colour=STRESS)
+
+
+def duty_cycle(study: Study | None = None) -> Widget:
+    """What is lost by switching the sensor on for only one minute in several."""
+    lost = _remembered(daily_life.duty_losses)
+
+    def losses(data: Data, every: int) -> dict[str, str]:
+        row = lost(data=data).set_index("every").loc[every]
+        return {
+            "Sensor on": f"{1 / every:.0%} of the time",
+            "Usable minutes a person": f"{row['minutes']:,.0f}",
+            "Error in the share called stress": _interval(row, "share_error", 3),
+            "Share of spells missed": _interval(row, "spells_missed"),
+        }
+
+    controls = {
+        "data": data_choice(study, (FIELD, "mmash")),
+        "every": Slider("One minute in", daily_life.DUTY_CYCLES, start=3),
+    }
+    return Widget("mishra2020.duty_cycle", controls=controls, panels=[losses, _hours])
+
+
+def cohort(study: Study | None = None) -> Widget:
+    """The score against the number of people that a model is trained on."""
+    curve = _remembered(design.cohort_size)
+
+    def sizes(data: Data) -> list[int]:
+        try:
+            return curve(data=data)["people"].tolist()
+        except StresskitError:  # The panel says why.
+            return [0]
+
+    def panel(data: Data, metric: str, people: int) -> list[Any]:
+        table = curve(data=data)
+        row, x, y, sd = (
+            table.set_index("people").loc[people],
+            table["people"],
+            table[metric],
+            table[f"{metric}_sd"],
+        )
+        chart = Chart(
+            "Mean and SD over eight draws of people",
+            x="People",
+            y="AUC" if metric == "auc" else "F1",
+            data=data,
+            xlim=(0, x.max() + 1),
+            ylim=(0.4, 1),
+        )
+        chart.line(x, y, colour=PALETTE[0]).bars(
+            x, y + sd, bottom=y - sd, width=0.15, colour=PALETTE[0]
+        )
+        chart.points(people, row[metric], "chosen", colour=PALETTE[1], size=10)
+        chart.rule("always stress", y=0.5 if metric == "auc" else row["always_f1"], colour=STRESS)
+        found = {name.capitalize(): text_of(row[name]) for name in ("precision", "recall", "f1")}
+        found |= {
+            "AUC": text_of(row["auc"]),
+            f"AUC that {row['most']:.0f} people add": _interval(row, "auc_gain"),
+        }
+        return [found, chart]
+
+    metrics = {"AUC": "auc", "F1": "f1", "F1, testing within the group (the paper)": "paper_f1"}
+    controls = {
+        "data": data_choice(study, DATA),
+        "metric": Choice("Score", metrics),
+        "people": Slider("Training people", sizes),
+    }
+    return Widget("mishra2020.cohort", controls=controls, panels=[panel])
