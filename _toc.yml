@@ -10,6 +10,9 @@ parts:
           - file: notebooks/start/noneeg
           - file: notebooks/start/wearable-stress
           - file: notebooks/start/stress-predict
+          - file: notebooks/start/wearable-exercise
+          - file: notebooks/start/mmash
+          - file: notebooks/start/welltory
           - file: notebooks/start/autosense
           - file: notebooks/start/annotated
   - caption: Five papers
@@ -31,6 +34,14 @@ parts:
           - file: notebooks/cstress2015/05-self-reports
           - file: notebooks/cstress2015/06-autosense
           - file: notebooks/cstress2015/replication
+      - file: notebooks/cho2019/index
+        sections:
+          - file: notebooks/cho2019/01-pulse
+          - file: notebooks/cho2019/02-nose
+          - file: notebooks/cho2019/03-labels
+          - file: notebooks/cho2019/04-networks
+          - file: notebooks/cho2019/05-yours
+          - file: notebooks/cho2019/replication
       - file: notebooks/mishra2020/index
         sections:
           - file: notebooks/mishra2020/01-normalize
@@ -38,6 +49,12 @@ parts:
           - file: notebooks/mishra2020/03-two-layers
           - file: notebooks/mishra2020/04-labels
           - file: notebooks/mishra2020/replication
+          - file: notebooks/mishra2020/05-skin
+          - file: notebooks/mishra2020/06-significance
+          - file: notebooks/mishra2020/07-field
+          - file: notebooks/mishra2020/08-daily-life
+          - file: notebooks/mishra2020/09-design
+          - file: notebooks/mishra2020/replication-study
   - caption: Reference
     chapters:
       - file: notebooks/reference/api

@@ -10,14 +10,17 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stresskit import normalize
 from stresskit.errors import StresskitError, check_choice
 from stresskit.recording import Array, Recording, Report, as_numbers
 
-__all__ = ["CannotLabelError", "label_reports", "label_windows"]
+__all__ = ["CannotLabelError", "cluster_cut", "label_reports", "label_windows", "scaled_ratings"]
 
 Span = tuple[float, float, float]  # Start, end, class.
 Strategy = str | Callable[[Recording], Iterable[Span]]
 
+# Cho's strategy: the number of clusters, and how many of them are not stress.
+CLUSTERINGS = {"L1": (3, 1), "L2": (3, 2), "L3": (2, 1)}
 DEFAULT_THRESHOLDS = {
     "protocol": 0.0,
     "late_baseline": 4.0,
@@ -25,12 +28,37 @@ DEFAULT_THRESHOLDS = {
     "mean": 0.0,
     "zscore": 0.6,
     "fixed": 0.3334,
+    **dict.fromkeys(CLUSTERINGS, np.nan),  # Learned from the ratings: see `cluster_cut`.
+    "L4": 0.3334,
 }
-REPORT_STRATEGIES = ("median", "mean", "zscore", "fixed")
+REPORT_STRATEGIES = ("median", "mean", "zscore", "fixed", *CLUSTERINGS, "L4")
 
 
 class CannotLabelError(StresskitError):
     """A strategy has nothing to go on for this person."""
+
+
+def scaled_ratings(reports: Sequence[Report]) -> Array:
+    """One person's ratings, from 0 (their lowest) to 1 (their highest); NaN if all are equal."""
+    return normalize.scale([report.rating for report in reports], "minmax")
+
+
+def cluster_cut(people: Iterable[Sequence[Report]], strategy: str) -> float:
+    """Where k-means parts stress from rest, among several people's `scaled_ratings` pooled.
+
+    "L1" finds three clusters and calls the upper two stress, and "L2" only the highest. "L3" finds
+    two. The cut is midway between the clusters' centres; NaN if there are too few distinct ratings.
+    """
+    from sklearn.cluster import KMeans
+
+    check_choice("clustering strategy", strategy, CLUSTERINGS)
+    clusters, calm = CLUSTERINGS[strategy]
+    pooled = np.concatenate([np.empty(0), *map(scaled_ratings, people)])
+    levels, counts = np.unique(pooled[~np.isnan(pooled)].round(9), return_counts=True)
+    if len(levels) < clusters:
+        return np.nan
+    found = KMeans(clusters, n_init=20, tol=0, random_state=0).fit(levels[:, None], None, counts)
+    return float(np.sort(found.cluster_centers_[:, 0])[calm - 1 : calm + 1].mean())
 
 
 def label_reports(
@@ -43,9 +71,11 @@ def label_reports(
     - "median" (Mishra): over `threshold` (0) points above the person's median;
     - "mean" (cStress): over `threshold` (0) points above their mean;
     - "zscore" (Plarre): over `threshold` (0.6) sample SDs above their mean;
-    - "fixed" (Cho's L4): over `threshold` (0.3334) of the way up the scale, whoever gave it.
+    - "L1", "L2", "L3" (Cho): over `threshold` of the way from their lowest to their highest. By
+      default that is the `cluster_cut` of these reports; a recipe takes it from the whole study;
+    - "fixed" or "L4" (Cho): over `threshold` (0.3334) of the way up the scale, for everyone.
 
-    The first three compare a person with themselves. They raise `CannotLabelError` if no rating
+    All but the last compare a person with themselves. They raise `CannotLabelError` if no rating
     passes, rather than call someone's worst moments rest.
     """
     check_choice("self-report strategy", strategy, REPORT_STRATEGIES)
@@ -53,15 +83,19 @@ def label_reports(
     if not reports:
         raise CannotLabelError("no self-reports")
     ratings = np.array([report.rating for report in reports], dtype=float)
-    if strategy == "fixed":
-        if not 0 <= threshold <= 1:
-            raise StresskitError(f"A fixed cut is a share of the scale, 0 to 1; got {threshold}.")
+    if strategy in ("fixed", "L4", *CLUSTERINGS) and (threshold < 0 or threshold > 1):
+        raise StresskitError(f"A cut is a share of the scale, 0 to 1; got {threshold}.")
+    if strategy in ("fixed", "L4"):
         low, high = np.array([report.scale for report in reports], dtype=float).T
         return ((ratings - low) / (high - low) > threshold).astype(float)
     if np.ptp(ratings) == 0:
         raise CannotLabelError("every rating is the same")
     centre = np.median(ratings) if strategy == "median" else ratings.mean()
     unit = ratings.std(ddof=1) if strategy == "zscore" else 1.0
+    if strategy in CLUSTERINGS:
+        centre, unit = ratings.min(), np.ptp(ratings)
+        if np.isnan(threshold) and np.isnan(threshold := cluster_cut([reports], strategy)):
+            raise CannotLabelError("too few different ratings to cluster")
     stressed = ratings - centre > threshold * unit + 1e-9
     if not stressed.any():
         raise CannotLabelError("no rating passes the person's threshold")
@@ -129,7 +163,7 @@ def label_windows(
         for label in (0, 1)
     )
     labels = np.where(rest == stress, np.nan, stress)
-    if not rests:
+    if not rests and recording.tasks:
         kept = [(task.start, task.end) for task in recording.tasks if task.kind != "rest"]
         labels[covered_share(kept, starts, window_s) <= 0.5] = np.nan
     return labels

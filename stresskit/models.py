@@ -13,6 +13,7 @@ from sklearn.preprocessing import MinMaxScaler, StandardScaler
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
+from stresskit._network import SigmoidNetwork
 from stresskit.errors import StresskitError, check_choice
 
 __all__ = ["make_classifier"]
@@ -31,6 +32,7 @@ CLASSIFIERS: dict[str, tuple[BaseEstimator, Mapping[str, Sequence[Any]]]] = {
         AdaBoostClassifier(clone(_TREE).set_params(max_depth=3), n_estimators=10, random_state=0),
         {},
     ),
+    "network": (SigmoidNetwork(), {}),
     "knn": (KNeighborsClassifier(), {"n_neighbors": (5, 15)}),
     # It stops when its loss levels off, long before the limit on passes.
     "mlp": (
@@ -49,9 +51,10 @@ def make_classifier(
 ) -> Pipeline:
     """A scikit-learn pipeline: fill missing features, scale them, then classify.
 
-    `classifier` is "svm" (RBF), "linear_svm", "forest", "tree", "adaboost", "knn", "mlp" or your
-    own estimator. `feature_scaling` is "standard" (mean 0, SD 1) or "minmax" (0 to 1). The first
-    two steps learn from the training people pooled, so they remove no difference between people.
+    `classifier` is "svm" (RBF), "linear_svm", "forest", "tree", "adaboost", "knn", "mlp", "network"
+    (Cho's) or your own estimator. `feature_scaling` is "standard" (mean 0, SD 1) or "minmax" (0 to
+    1). The first two steps learn from the training people pooled, so they
+    remove no difference between people.
     """
     check_choice("feature scaling", feature_scaling, FEATURE_SCALINGS)
     if isinstance(classifier, str):

@@ -11,7 +11,13 @@ from stresskit.features import Stream, window_features
 from stresskit.features._sensors import KINDS
 from stresskit.features._stream import Reading
 from stresskit.features._windows import LEAST_VALUES, feature_name
-from stresskit.labels import CannotLabelError, covered_share, label_windows
+from stresskit.labels import (
+    CLUSTERINGS,
+    CannotLabelError,
+    cluster_cut,
+    covered_share,
+    label_windows,
+)
 from stresskit.recipe import WINDOW_COLUMNS, Recipe
 from stresskit.recording import Array, Recording, Signal, Study
 
@@ -130,6 +136,9 @@ def run(recipe: Recipe, study: Study) -> Extraction:
             f"Expected a Recipe and then a Study; got {type(recipe).__name__} and "
             f"{type(study).__name__}."
         )
+    if recipe.labels in CLUSTERINGS and recipe.label_threshold is None:
+        cut = cluster_cut((recording.reports for recording in study), str(recipe.labels))
+        recipe = recipe if np.isnan(cut) else recipe.replace(label_threshold=cut)
     streams = {recording.person: prepare(recipe, recording) for recording in study}
     absent = set(KINDS).difference(*streams.values())  # Their features are left out.
     people = {r.person: _windows(recipe, r, streams[r.person], absent) for r in study}

@@ -73,6 +73,30 @@ class Signal:
             values[offset:end] = part.values
         return cls(values, first.fs, first.unit, first.start)
 
+    @classmethod
+    def from_uneven(
+        cls,
+        times: ArrayLike,
+        values: ArrayLike,
+        *,
+        fs: float,
+        unit: str = "",
+        longest_s: float = 0.25,
+    ) -> "Signal":
+        """Unevenly timed samples, such as frames, joined by straight lines and read at `fs` Hz.
+
+        The result is NaN wherever two samples are more than `longest_s` apart.
+        """
+        at, rows = as_numbers(times, "Times"), as_numbers(values, "A signal's values")
+        if at.ndim != 1 or len(at) < 2 or rows.shape[:1] != at.shape or not (np.diff(at) > 0).all():
+            raise StresskitError("Give two or more samples, with a time for each, in rising order.")
+        cls(rows, fs)  # Checks the shape and the rate.
+        grid = at[0] + np.arange(int((at[-1] - at[0]) * fs + 1e-9) + 1) / fs
+        even = np.apply_along_axis(lambda column: np.interp(grid, at, column), 0, rows)
+        before = np.minimum(np.searchsorted(at, grid, side="right"), len(at) - 1) - 1
+        even[np.diff(at)[before] > longest_s] = np.nan
+        return cls(even, fs, unit, float(at[0]))
+
     @property
     def times(self) -> Array:
         """When each sample was taken."""
@@ -183,9 +207,9 @@ class Recording:
 
     `signals` is keyed by channel: "hr" (bpm), "ecg", "resp", "ppg", "eda" (µS), "acc" (g),
     "temp" (°C), "spo2" (%), "counts" (an actigraph's activity counts), "rgb" (a camera's mean
-    colour). `marks` are the times at which the wearer pressed a button to mark stress. Where
-    known, `time_of_day` (seconds after local midnight) and `weekday` (Monday is 0) say when the
-    recording began. `notes` says what a loader mended or left out.
+    colour), "nose" (°C at its tip). `marks` are when the wearer pressed a button to mark stress.
+    Where known, `time_of_day` (seconds after local midnight) and `weekday` (Monday is 0) say when
+    the recording began. `notes` says what a loader mended or left out.
     """
 
     person: str

@@ -11,6 +11,12 @@ from stresskit.features._heart import (
     RR_FEATURES,
     heart_streams,
 )
+from stresskit.features._instant import (
+    PULSE_FEATURES,
+    PULSE_SEQUENCE,
+    THERMAL_FEATURES,
+    THERMAL_SEQUENCE,
+)
 from stresskit.features._skin import SKIN_FEATURES
 from stresskit.features._sliding import sliding_features
 from stresskit.features._stream import Stream
@@ -20,9 +26,13 @@ __all__ = [
     "BREATH_FEATURES",
     "CSTRESS_HEART_FEATURES",
     "HEART_RATE_FEATURES",
+    "PULSE_FEATURES",
+    "PULSE_SEQUENCE",
     "RR_FEATURES",
     "RSA_FEATURES",
     "SKIN_FEATURES",
+    "THERMAL_FEATURES",
+    "THERMAL_SEQUENCE",
     "Stream",
     "heart_streams",
     "sliding_features",

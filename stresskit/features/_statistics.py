@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stresskit.features._sequences import SEQUENCE_STATISTICS
+
 BAND_EDGES_HZ = (0.1, 0.2, 0.3, 0.4)  # Low, medium and high: Hovsepian 2015, Table 1.
 STEPS_PER_BAND = (10, 200)  # At least, and at most.
 LEAST_SPECTRUM_VALUES = 10
@@ -80,5 +82,6 @@ STATISTICS: dict[str, Callable[[Windowed], pd.Series]] = {
     "timemean": _time_mean,
     "sum": lambda windows: windows["value"].sum(),
     "count": lambda windows: windows["value"].count(),
+    **SEQUENCE_STATISTICS,
 }
 ZERO_WITHOUT_EVENTS = ("sum", "count")

@@ -4,12 +4,20 @@ from stresskit.io._packets import Packets, align_packets
 from stresskit.signals._activity import activity_level, activity_threshold, detect_activity
 from stresskit.signals._breaths import breath_curves, detect_breaths
 from stresskit.signals._ecg import find_beats
+from stresskit.signals._finger import finger_traces
 from stresskit.signals._gaps import fill_gaps
 from stresskit.signals._intervals import criterion_beat_difference, screen_beats
 from stresskit.signals._pulses import Pulse, band_share, detect_pulses, detrend_pulse, measure_pulse
 from stresskit.signals._r_peaks import detect_r_peaks, pan_tompkins
 from stresskit.signals._respiration import find_breaths
 from stresskit.signals._skin import clean_conductance, detect_skin_responses, smooth_conductance
+from stresskit.signals._thermal import (
+    gradient_map,
+    quantize,
+    region_mean,
+    remove_breathing,
+    track_nose,
+)
 
 __all__ = [
     "Packets",
@@ -30,8 +38,14 @@ __all__ = [
     "fill_gaps",
     "find_beats",
     "find_breaths",
+    "finger_traces",
+    "gradient_map",
     "measure_pulse",
     "pan_tompkins",
+    "quantize",
+    "region_mean",
+    "remove_breathing",
     "screen_beats",
     "smooth_conductance",
+    "track_nose",
 ]

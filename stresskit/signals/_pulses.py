@@ -4,6 +4,7 @@ Cho 2019 subtracts a one-second moving average (equation 2) and takes each maxim
 window. Departure: our average is centred, where the paper's trails, so that peaks keep their time.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,9 +41,13 @@ LEAST_MEASUREMENT_S, BLOCK_S = 5.0, 10.0
 LARGEST_STRAY = 0.35  # Of the median interval. A missed or extra pulse is 0.5 or more off.
 
 
+@functools.lru_cache
+def _filter(fs: float, band: tuple[float, float]) -> Array:
+    return butter(2, [band[0], min(band[1], 0.45 * fs)], "bandpass", fs=fs, output="sos")
+
+
 def _band_pass(x: Array, fs: float, band: tuple[float, float]) -> Array:
-    sos = butter(2, [band[0], min(band[1], 0.45 * fs)], "bandpass", fs=fs, output="sos")
-    return sosfiltfilt(sos, x - x.mean(), padlen=min(len(x) - 1, int(2 * fs)))
+    return sosfiltfilt(_filter(fs, band), x - x.mean(), padlen=min(len(x) - 1, int(2 * fs)))
 
 
 def detrend_pulse(ppg: ArrayLike, fs: float) -> Array:

@@ -5,10 +5,12 @@ method works on people.
 """
 
 from stresskit.simulate._body import Body, Traits
+from stresskit.simulate._cameras import FingerVideo, ThermalVideo, finger_video, thermal_video
 from stresskit.simulate._chest import ChestBand, ecg_waveform, send_packets
 from stresskit.simulate._city import City, city
 from stresskit.simulate._days import Day, Event
 from stresskit.simulate._field import FieldSimulation, FieldTruth, field_study
+from stresskit.simulate._instant import camera_study
 from stresskit.simulate._lab import lab_study
 from stresskit.simulate._skin import skin_conductance, skin_responses
 from stresskit.simulate._truth import Fault, Simulation, Truth
@@ -22,14 +24,19 @@ __all__ = [
     "Fault",
     "FieldSimulation",
     "FieldTruth",
+    "FingerVideo",
     "Simulation",
+    "ThermalVideo",
     "Traits",
     "Truth",
+    "camera_study",
     "city",
     "ecg_waveform",
     "field_study",
+    "finger_video",
     "lab_study",
     "send_packets",
     "skin_conductance",
     "skin_responses",
+    "thermal_video",
 ]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stresskit._html import text_of
-from stresskit.labels import DEFAULT_THRESHOLDS
+from stresskit.labels import CLUSTERINGS, DEFAULT_THRESHOLDS
 from stresskit.papers._common import Data, study_of
 from stresskit.papers.mishra2020 import UNTUNED, heart
 from stresskit.pipeline import extract
@@ -24,7 +24,11 @@ WORDING = {
     "median": ("Above own median (Mishra)", "points above"),
     "mean": ("Above own mean (cStress)", "points above"),
     "zscore": ("Own z-score (Plarre)", "SDs above"),
-    "fixed": ("Fixed cut (Cho)", "of the scale"),
+    "fixed": ("Any fixed cut", "of the scale"),
+    "L1": ("L1: upper two of three clusters (Cho)", ""),
+    "L2": ("L2: highest of three clusters (Cho)", ""),
+    "L3": ("L3: higher of two clusters (Cho)", ""),
+    "L4": ("L4: a third of the scale (Cho)", "of the scale"),
 }
 
 
@@ -33,12 +37,14 @@ def strategies(data: Data) -> dict[str, str]:
     return {WORDING[s][0]: s for s in heart.THRESHOLDS if rated or s in heart.FROM_TASKS}
 
 
-def thresholds(strategy: str) -> dict[str, float]:
+def thresholds(strategy: str) -> dict[str, float | None]:
     unit = WORDING[strategy][1]
+    if strategy in CLUSTERINGS:
+        return {"by k-means, on everyone's ratings": None}
     return {f"{value:g} {unit}" if unit else "none": value for value in heart.THRESHOLDS[strategy]}
 
 
-def changes(data: Data, strategy: str, threshold: float) -> Chart:
+def changes(data: Data, strategy: str, threshold: float | None) -> Chart:
     recipe = UNTUNED.replace(labels=strategy, label_threshold=threshold, features=["hr_mean"])
     windows = extract(recipe, study_of(data))
     row = pd.factorize(windows["person"])[0] + 1.0
@@ -59,7 +65,7 @@ def changes(data: Data, strategy: str, threshold: float) -> Chart:
     return chart
 
 
-def score(data: Data, strategy: str, threshold: float) -> list[dict[str, Any]]:
+def score(data: Data, strategy: str, threshold: float | None) -> list[dict[str, Any]]:
     row = heart.labeling.get(data=data, strategy=strategy, threshold=threshold)
     f1, auc = text_of(row["protocol_f1"]), text_of(row["protocol_auc"])
     balance = {
@@ -79,7 +85,11 @@ def labeling(study: Study | None = None) -> Widget:
             "data": data_choice(study),
             "strategy": Choice("Strategy", strategies),
             "threshold": Slider(
-                "Threshold", thresholds, start=lambda strategy: DEFAULT_THRESHOLDS[strategy]
+                "Threshold",
+                thresholds,
+                start=lambda strategy: (
+                    None if strategy in CLUSTERINGS else DEFAULT_THRESHOLDS[strategy]
+                ),
             ),
         },
         panels=[score, changes],

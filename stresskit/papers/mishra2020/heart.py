@@ -34,13 +34,15 @@ DATA = (*LAB_SETS, "simulated")
 RATED = ("wearable-stress", "simulated")  # The studies that have self-reports.
 OUTLIERS, SCALINGS = ("none", "winsorize", "trim"), ("none", "minmax", "zscore")
 # The thresholds that are recorded for each labeling strategy.
-THRESHOLDS: dict[str, tuple[float, ...]] = {
+THRESHOLDS: dict[str, tuple[float | None, ...]] = {
     "protocol": (0.0,),
     "late_baseline": (1.0, 2.0, 4.0, 6.0),
     "median": (0.0, 1.0, 2.0),
     "mean": (0.0, 0.5, 1.0),
     "zscore": (0.0, 0.3, 0.6, 1.0),
     "fixed": (0.2, 0.3334, 0.5, 0.6),
+    **dict.fromkeys(("L1", "L2", "L3"), (None,)),  # Their cut is learned.
+    "L4": (0.3334,),
 }
 FROM_TASKS = ("protocol", "late_baseline")
 # Which windows are scored and smoothed: the paper's, or all that the protocol labels.
@@ -201,7 +203,7 @@ def surface(data: Data, rests: str) -> dict[str, Any]:
         for name, values in THRESHOLDS.items()
     )
 )
-def labeling(data: Data, strategy: str, threshold: float) -> dict[str, Any]:
+def labeling(data: Data, strategy: str, threshold: float | None) -> dict[str, Any]:
     """`UNTUNED` trained on a strategy's labels, scored against them and against the protocol's."""
     result = evaluate(UNTUNED.replace(labels=strategy, label_threshold=threshold), study_of(data))
     usable = result.predictions[result.predictions["usable"]]

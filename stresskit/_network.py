@@ -1,0 +1,58 @@
+"""Cho 2019's network: one hidden layer of sigmoids, trained at a fixed rate of 0.5.
+
+scikit-learn's perceptron offers only cross-entropy, under which that rate makes a layer of 260
+swing from one class to the other and never settle. The paper names neither its loss nor its batch
+size. This takes squared error, and batches of ten.
+"""
+
+from typing import Self
+
+import numpy as np
+from scipy.special import expit
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from stresskit.errors import StresskitError
+from stresskit.recording import Array
+
+BATCH = 10
+
+
+class SigmoidNetwork(ClassifierMixin, BaseEstimator):
+    """A two-class estimator. `nodes` is 80 for the paper's NN1 and 260 for its NN2."""
+
+    def __init__(
+        self, nodes: int = 260, rate: float = 0.5, epochs: int = 100, seed: int = 0
+    ) -> None:
+        self.nodes, self.rate, self.epochs, self.seed = nodes, rate, epochs, seed
+
+    def _forward(self, x: Array) -> tuple[Array, Array]:
+        hidden = expit(x @ self.inner_ + self.inner_bias_)
+        return hidden, expit(hidden @ self.outer_ + self.outer_bias_)
+
+    def fit(self, x: Array, y: Array) -> Self:
+        self.classes_, target = np.unique(y, return_inverse=True)
+        if len(self.classes_) != 2:
+            raise StresskitError(f"The network needs two classes; got {len(self.classes_)}.")
+        x, rng = np.asarray(x, dtype=float), np.random.default_rng(self.seed)
+        self.inner_ = rng.normal(0, x.shape[1] ** -0.5, (x.shape[1], self.nodes))
+        self.inner_bias_, self.outer_bias_ = np.zeros(self.nodes), 0.0
+        self.outer_ = rng.normal(0, self.nodes**-0.5, self.nodes)
+        for _ in range(self.epochs):
+            order = rng.permutation(len(x))
+            for first in range(0, len(x), BATCH):
+                rows = order[first : first + BATCH]
+                hidden, output = self._forward(x[rows])
+                step = self.rate / BATCH * (target[rows] - output) * output * (1 - output)
+                back = np.outer(step, self.outer_) * hidden * (1 - hidden)
+                self.outer_ += step @ hidden
+                self.outer_bias_ += step.sum()
+                self.inner_ += x[rows].T @ back
+                self.inner_bias_ += back.sum(axis=0)
+        return self
+
+    def predict_proba(self, x: Array) -> Array:
+        output = self._forward(np.asarray(x, dtype=float))[1]
+        return np.column_stack([1 - output, output])
+
+    def predict(self, x: Array) -> Array:
+        return self.classes_[self.predict_proba(x).argmax(axis=1)]

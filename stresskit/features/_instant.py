@@ -1,0 +1,87 @@
+"""Cho 2019's instant measurements: each 20 s from time 0 is processed with no other in sight.
+
+They need no baseline, so no recipe's outlier rule or scaling applies. The streams are "pp"
+(peak-to-peak intervals, ms), "nose" (°C at 1 Hz, without breathing) and "tv" (the same, scaled to
+0–1 within each measurement: the paper's thermal variability sequence).
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from stresskit import normalize
+from stresskit.features._sequences import PLACES
+from stresskit.features._stream import Flaw, Kind, Reading, Sensor, Stream
+from stresskit.recording import Array, Recording, Signal
+from stresskit.signals._arrays import bridge
+from stresskit.signals._pulses import measure_pulse
+from stresskit.signals._thermal import remove_breathing
+
+INSTANT_S = 20.0
+MOST_LOST_SHARE = 0.15
+# The paper's F1 to F6, and F1 to F3.
+PULSE_FEATURES = ("pp_lowband", "pp_highband", "pp_bandratio", "pp_sd", "pp_rmssd", "pp_over50")
+THERMAL_FEATURES = ("nose_change", "tv_sdsd", "tv_sd")
+PULSE_SEQUENCE, THERMAL_SEQUENCE = (
+    tuple(f"{stream}_at{place}" for place in range(1, PLACES + 1)) for stream in ("pp", "tv")
+)
+
+Measured = tuple[Array, Array, Array] | str  # Times, values and seconds; or why there are none.
+
+
+def _measurements(signal: Signal) -> Iterator[tuple[float, Array]]:
+    for number in range(int(signal.end / INSTANT_S + 1e-9)):
+        first = round((number * INSTANT_S - signal.start) * signal.fs)
+        if first >= 0:
+            yield number * INSTANT_S, signal.values[first : first + round(INSTANT_S * signal.fs)]
+
+
+def _stream(signal: Signal, measure: Callable[[Array, float], Measured]) -> Stream:
+    parts, flaws = [np.empty((4, 0))], list[Flaw]()
+    for start, values in _measurements(signal):
+        measured = measure(values, signal.fs) if np.isfinite(values).any() else "not measured"
+        if isinstance(measured, str):
+            flaws.append((start, start + INSTANT_S, measured))
+        else:
+            times, x, seconds = measured
+            parts.append(np.array([start + times, x, seconds, np.arange(len(x))]))
+    times, x, seconds, order = np.hstack(parts)
+    return Stream(times, x, seconds, order > 0, tuple(flaws))
+
+
+def _intervals(ppg: Array, fs: float) -> Measured:
+    pulse = measure_pulse(ppg, fs)
+    return pulse.reason or (pulse.peaks[1:], 1000 * pulse.intervals, pulse.intervals)
+
+
+def _temperatures(nose: Array, fs: float) -> Measured:
+    if np.isnan(nose).mean() > MOST_LOST_SHARE:
+        return "the nose was lost"
+    if np.nanmax(nose) == np.nanmin(nose):
+        return "the reading never changes"
+    seconds, smooth = np.arange(INSTANT_S) + 0.5, remove_breathing(bridge(nose), fs)
+    return seconds, np.interp(seconds, np.arange(len(nose)) / fs, smooth), np.ones(len(seconds))
+
+
+def _read_pulse(recording: Recording, _: Reading) -> dict[str, Stream]:
+    ppg = recording.signals.get("ppg")
+    return {} if ppg is None else {"pp": _stream(ppg, _intervals)}
+
+
+def _read_nose(recording: Recording, _: Reading) -> dict[str, Stream]:
+    if "nose" not in recording.signals:
+        return {}
+    nose = _stream(recording.signals["nose"], _temperatures)
+    scaled = [normalize.scale(row, "minmax") for row in nose.values.reshape(-1, int(INSTANT_S))]
+    return {
+        "nose": nose,
+        "tv": Stream(nose.times, np.ravel(scaled), nose.seconds, nose.adjacent, nose.flaws),
+    }
+
+
+PULSE = Sensor(channels=("ppg",), streams={"pp": Kind("pulse", normalized=False)}, read=_read_pulse)
+NOSE = Sensor(
+    channels=("nose",),
+    streams=dict.fromkeys(("nose", "tv"), Kind("nose temperature", normalized=False)),
+    read=_read_nose,
+)

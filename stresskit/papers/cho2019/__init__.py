@@ -1,0 +1,73 @@
+"""Cho, Julier and Bianchi-Berthouze 2019: stress in 20 seconds from a phone's two cameras."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stresskit.evaluation import evaluate
+from stresskit.features import PULSE_SEQUENCE, THERMAL_SEQUENCE
+from stresskit.labels import CLUSTERINGS, cluster_cut, scaled_ratings
+from stresskit.papers._chest import summary
+from stresskit.papers._common import Data
+from stresskit.papers.cho2019._yours import nose_from_thermal, pulse_from_video
+from stresskit.papers.cho2019.measurements import instants
+from stresskit.recipe import Recipe
+from stresskit.recording import Study
+from stresskit.result import Result
+
+__all__ = ["RECIPE", "evaluate_strictly", "nose_from_thermal", "pulse_from_video", "replicate"]
+
+# The paper's best: the larger network on both raw sequences. It has no grid and a threshold of a
+# half, so "published" tuning has nothing to choose, and is plain leave-one-subject-out.
+RECIPE = Recipe(
+    outliers="none",
+    scaling="none",
+    window_s=20,
+    features=PULSE_SEQUENCE + THERMAL_SEQUENCE,
+    labels="L1",
+    classifier="network",
+    threshold=0.5,
+    tuning="published",
+)
+
+
+def evaluate_strictly(recipe: Recipe, study: Study) -> Result:
+    """`evaluate`, but the cut of L1 to L3 is learned without the test person's ratings too."""
+    if recipe.labels not in CLUSTERINGS or recipe.label_threshold is not None:
+        return evaluate(recipe, study)
+    ratings = np.concatenate([scaled_ratings(recording.reports) for recording in study])
+    results: dict[bytes, Result] = {}  # Cuts that label every rating alike can share one run.
+    own = {}
+    for person in study.people:
+        cut = cluster_cut((r.reports for r in study if r.person != person), str(recipe.labels))
+        if (classes := (ratings > cut).tobytes()) not in results:
+            given = None if np.isnan(cut) else cut
+            results[classes] = evaluate(recipe.replace(label_threshold=given), study)
+        own[person] = results[classes]
+
+    def gathered(table: str) -> pd.DataFrame:
+        rows = (
+            getattr(r, table).loc[r.predictions["person"] == person] for person, r in own.items()
+        )
+        return pd.concat(rows)
+
+    first = own[study.people[0]]
+    return replace(
+        first, recipe=recipe, predictions=gathered("predictions"), _clock=gathered("_clock")
+    )
+
+
+def replicate(data: Data, *, train: Data | None = None) -> dict[str, Any]:
+    """Score `RECIPE` on one measurement for each task; on the pulse alone without a thermal camera.
+
+    Where a study has tasks but no ratings, the protocol gives the labels.
+    """
+    study, source = instants(data), None if train is None else instants(train)
+    taught = [s for s in (study, source) if s and any(r.tasks or r.reports for r in s)]
+    rated = all(any(recording.reports for recording in s) for s in taught)
+    recipe = RECIPE if rated else RECIPE.replace(labels="protocol")
+    if source is not None or not taught:
+        return summary(recipe, study, source)
+    return evaluate_strictly(recipe, study).to_dict()

@@ -1,0 +1,137 @@
+"""One 20 s measurement for each task: from simulated frames, or cut from a longer recording."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from stresskit import signals, simulate
+from stresskit._cache import cached
+from stresskit.errors import StresskitError
+from stresskit.features._instant import INSTANT_S
+from stresskit.papers._common import Data, study_of
+from stresskit.recording import Array, Beats, Recording, Signal, Study
+
+__all__ = ["filmed", "filmed_minutes", "instants"]
+
+FINGER_HZ, THERMAL_HZ = 30.0, 8.0
+SEARCH_STEP_S, SEARCH_S = 2.0, 120.0
+CHANNELS = ("ppg", "nose")
+
+Measurement = Mapping[str, Signal]
+
+
+def _end_to_end(recording: Recording, measurements: Sequence[Measurement]) -> Recording:
+    """A recording in which the nth 20 s is the nth task's measurement, with its rating."""
+    tasks, reports, parts = [], [], dict[str, list[Signal]]()
+    for number, (task, measured) in enumerate(zip(recording.tasks, measurements, strict=True)):
+        start, end = number * INSTANT_S, (number + 1) * INSTANT_S
+        tasks.append(replace(task, start=start, end=end))
+        rated = [r for r in recording.reports if r.start < (task.start + task.end) / 2 < r.end]
+        reports += [replace(report, start=start, end=end) for report in rated[:1]]
+        for name, signal in measured.items():
+            values = signal.values[: int(INSTANT_S * signal.fs)]
+            parts.setdefault(name, []).append(replace(signal, values=values, start=start))
+    joined = {name: Signal.join(pieces) for name, pieces in parts.items()}
+    return Recording(recording.person, signals=joined, tasks=tuple(tasks), reports=tuple(reports))
+
+
+@cached
+def _film(people: int) -> list[list[dict[str, Signal]]]:
+    study, truth = simulate.camera_study(people)
+    films: list[list[dict[str, Signal]]] = [[] for _ in study]
+    for recording, measurements in zip(study, films, strict=True):
+        for task in recording.tasks:
+            body = truth[recording.person].body
+            finger, face = (
+                simulate.finger_video(body, task.end),
+                simulate.thermal_video(body, task.end),
+            )
+            traces = signals.finger_traces(finger.frames)
+            nose = signals.track_nose(face.frames, face.tip[0])["temperature"]
+            measurements.append(
+                {
+                    "ppg": Signal.from_uneven(finger.times, -traces["entropy"], fs=FINGER_HZ),
+                    "red": Signal.from_uneven(finger.times, -traces["red"], fs=FINGER_HZ),
+                    "nose": Signal.from_uneven(face.times, nose, fs=THERMAL_HZ, unit="°C"),
+                }
+            )
+    return films
+
+
+@functools.cache
+def filmed(people: int = 17) -> Study:
+    """Simulated people, each filmed with both cameras after six tasks, and reduced from pixels.
+
+    "ppg" is the red channel's entropy and "red" its mean, both negated; "nose" is the tracked tip.
+    """
+    study = simulate.camera_study(people).study
+    return replace(study, recordings=tuple(map(_end_to_end, study, _film(people))))
+
+
+@functools.cache
+def filmed_minutes(people: int = 8) -> Study:
+    """Two minutes of each simulated person's fingertip at rest, beside their true beats."""
+    recordings = []
+    for person, truth in simulate.camera_study(people).truth.items():
+        video = simulate.finger_video(truth.body, 120, seconds=120, size=(24, 32))
+        red = Signal.from_uneven(
+            video.times, -signals.finger_traces(video.frames)["red"], fs=FINGER_HZ
+        )
+        recordings.append(
+            Recording(person, signals={"ppg": red}, beats=Beats.from_peaks(video.pulses))
+        )
+    return Study("simulated", tuple(recordings), simulated=True)
+
+
+def _cut(signal: Signal, start: float) -> Signal:
+    """The 20 s from `start`, with NaN beyond the signal's ends."""
+    index = round((start - signal.start) * signal.fs) + np.arange(int(INSTANT_S * signal.fs))
+    inside = (index >= 0) & (index < len(signal.values))
+    values: Array = np.full(len(index), np.nan)
+    values[inside] = signal.values[index[inside]]
+    return replace(signal, values=values)
+
+
+def _measure_tasks(recording: Recording) -> Recording:
+    held = {name: recording.signals[name] for name in CHANNELS if name in recording.signals}
+    measurements = []
+    for task in recording.tasks:
+        # Straight after the task, as in the paper; failing that, its last usable 20 s.
+        first = max(task.start, task.end - SEARCH_S)
+        starts = [task.end, *np.arange(task.end - INSTANT_S, first - 1e-9, -SEARCH_STEP_S)]
+        if any(
+            other is not task and abs(other.start - task.end) < INSTANT_S
+            for other in recording.tasks
+            if other.kind == "stress"
+        ):
+            starts = starts[1:] or starts
+        if task.end - task.start == INSTANT_S:  # It is a measurement already.
+            starts = [task.start]
+        if ppg := held.get("ppg"):
+            good = (
+                s for s in starts if not signals.measure_pulse(_cut(ppg, s).values, ppg.fs).reason
+            )
+            starts = [next(good, starts[0])]
+        measurements.append({name: _cut(signal, starts[0]) for name, signal in held.items()})
+    return _end_to_end(recording, measurements)
+
+
+@functools.lru_cache(maxsize=4)
+def instants(data: Data) -> Study:
+    """A study as the paper would have measured it: 20 s for each task, laid end to end.
+
+    Those are the 20 s after the task, unless a stressor begins in them or their pulse is unusable.
+    Then they are the latest usable 20 s of the task's last two minutes. Only the signal's quality
+    decides. A task of exactly 20 s is its own measurement, and a recording with no tasks
+    is left whole.
+    """
+    if data == "simulated":
+        return filmed()
+    study = study_of(data, CHANNELS)
+    if not any(name in recording.signals for recording in study for name in CHANNELS):
+        raise StresskitError(
+            f"The study {study.name!r} has no pulse wave (ppg) and no nose temperature."
+        )
+    return replace(study, recordings=tuple(_measure_tasks(r) if r.tasks else r for r in study))

@@ -1,0 +1,45 @@
+"""Cho's protocol: two rests and four tasks, each followed by 20 s of stillness and a rating."""
+
+import numpy as np
+
+from stresskit.recording import Recording, Report, Study, Task
+from stresskit.simulate._body import simulate_body
+from stresskit.simulate._random import Streams, cohort
+from stresskit.simulate._truth import Simulation, Truth
+
+TASK_S, PAUSE_S, BREAK_S = 300, 90, 300
+DEMANDS = {"Stroop easy": 0.3, "Stroop hard": 0.7, "maths easy": 0.4, "maths hard": 1.0}
+RATING_SCALE = (0.0, 10.0)
+
+
+def _visit(person: str, streams: Streams) -> tuple[Recording, Truth]:
+    rng, tasks, demand = streams("instant schedule"), [], list[float]()
+    for session, test in enumerate(("Stroop", "maths")):
+        levels = ("easy", "hard") if streams.person >> session & 1 else ("hard", "easy")
+        for name in (f"rest {session + 1}", *(f"{test} {level}" for level in levels)):
+            kind = "stress" if name in DEMANDS else "rest" if session else "baseline"
+            tasks.append(Task(name, float(len(demand)), float(len(demand) + TASK_S), kind))
+            demand += [DEMANDS.get(name, 0) * rng.lognormal(0, 0.3)] * TASK_S
+            demand += [0.0] * (PAUSE_S + BREAK_S * (kind == "stress"))
+    body = simulate_body(np.array(demand), np.zeros(len(demand)), streams)
+    felt = body.feeling.values[[int(task.end) - 1 for task in tasks]]
+    floor, reach = rng.exponential(1.2), rng.uniform(1.5, 8)
+    ratings = np.clip(floor + reach * (felt + rng.normal(0, 0.12, len(felt))), *RATING_SCALE)
+    reports = (
+        Report(task.start, task.end, round(rating, 1), RATING_SCALE)
+        for task, rating in zip(tasks, ratings.tolist(), strict=True)
+    )
+    return Recording(person, tasks=tuple(tasks), reports=tuple(reports)), Truth(
+        body=body, faults=()
+    )
+
+
+def camera_study(people: int = 17, *, seed: int = 0) -> Simulation:
+    """Simulate Cho's visits: tasks, ratings from 0 to 10, and bodies, but no signals.
+
+    Film a person's `truth[person].body` with `finger_video` and `thermal_video`. Easy and hard
+    tasks are counterbalanced, and people differ in how much of the scale they use.
+    """
+    visits = [_visit(name, streams) for name, streams in cohort(people, seed).items()]
+    study = Study("simulated", tuple(recording for recording, _ in visits), simulated=True)
+    return Simulation(study, {recording.person: truth for recording, truth in visits})
