@@ -1,6 +1,7 @@
 """Small pieces of HTML. Every text is escaped."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from html import escape
 from numbers import Integral, Real
 from pathlib import Path
@@ -9,6 +10,21 @@ from typing import Any
 import pandas as pd
 
 STYLE = f"<style>{(Path(__file__).parent / '_html.css').read_text(encoding='utf-8')}</style>"
+
+
+@dataclass(frozen=True, repr=False)
+class Shown:
+    """Markup as a notebook's output."""
+
+    markup: str
+
+    def _repr_html_(self) -> str:
+        return f'{STYLE}<div class="sk">{self.markup}</div>'
+
+    def display(self) -> None:
+        from IPython.display import display
+
+        display(self)
 
 
 def text_of(value: Any, digits: int = 2) -> str:

@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Iterable
-from dataclasses import dataclass
 from html import escape
 from typing import Any
 
@@ -43,19 +42,6 @@ HEADINGS = {
 }
 
 
-@dataclass(frozen=True, repr=False)
-class _Shown:
-    markup: str
-
-    def _repr_html_(self) -> str:
-        return f'{_html.STYLE}<div class="sk">{self.markup}</div>'
-
-    def _display(self) -> None:
-        from IPython.display import display
-
-        display(self)
-
-
 @functools.cache
 def _obtain(name: str, channels: tuple[str, ...] | None) -> bool:
     held = [c for c in datasets.describe(name).channels if channels is None or c in channels]
@@ -84,7 +70,7 @@ def notice(*names: str, channels: Iterable[str] | None = None) -> None:
             f"are left out. To get them, run `stresskit data fetch {' '.join(absent)}`, and then "
             "run the page or `make book` again."
         )
-        _Shown(_html.note(text))._display()
+        _html.Shown(_html.note(text)).display()
 
 
 def recheck(analysis: Analysis, **arguments: Any) -> None:
@@ -110,7 +96,9 @@ def table(frame: pd.DataFrame, caption: str, *, data: Source, digits: int = 2) -
         for old, new in HEADINGS.items()
         for end in ("", "_low", "_high")
     }
-    _Shown(_html.table(frame.rename(columns=names), caption, source_of(data), digits))._display()
+    _html.Shown(
+        _html.table(frame.rename(columns=names), caption, source_of(data), digits)
+    ).display()
 
 
 def about(name: str) -> None:
@@ -126,7 +114,7 @@ def about(name: str) -> None:
     rows = "".join(
         f'<tr><th>{key}</th><td class="sk-prose">{fact}</td></tr>' for key, fact in facts.items()
     )
-    _Shown(_html.scrolling(f"<table>{rows}</table>", f"About {name}"))._display()
+    _html.Shown(_html.scrolling(f"<table>{rows}</table>", f"About {name}")).display()
 
 
 def _ledger_row(rows: pd.DataFrame) -> str:
@@ -164,4 +152,4 @@ def ledger(chapter: str, part: str | None = None) -> None:
     head = "".join(f"<th>{title}</th>" for title in titles)
     body = "".join(_ledger_row(claim) for _, claim in rows.groupby(["source", "claim"], sort=False))
     grid = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    _Shown(_html.scrolling(grid, "The ledger"))._display()
+    _html.Shown(_html.scrolling(grid, "The ledger")).display()

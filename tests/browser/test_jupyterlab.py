@@ -11,7 +11,7 @@ import nbformat
 import pytest
 
 from stresskit import datasets
-from stresskit.widgets import mishra2020
+from stresskit.widgets import Slider, mishra2020
 from tools.notebooks import KERNEL
 
 NAMES = ["normalization", "labeling", "network"]
@@ -56,7 +56,7 @@ def address(tmp_path):
 
 
 def test_each_control_changes_the_panels_to_what_python_gives(page, address, as_parsed):
-    page.set_default_timeout(120_000)
+    page.set_default_timeout(60_000)
     page.set_viewport_size({"width": 1280, "height": 3600})
     page.goto(address)
     page.get_by_text("| Idle").wait_for()
@@ -74,10 +74,13 @@ def test_each_control_changes_the_panels_to_what_python_gives(page, address, as_
                 fields.nth(place).select_option("wearable-stress")
                 values[control] = "wearable-stress"
             else:
-                key, step = (
-                    ("ArrowRight", 1) if state[control] + 1 < len(options) else ("ArrowLeft", -1)
-                )
-                fields.nth(place).press(key)
+                step = 1 if state[control] + 1 < len(options) else -1
+                if isinstance(widget._controls[control], Slider):
+                    fields.nth(place).press("ArrowRight" if step > 0 else "ArrowLeft")
+                else:  # JupyterLab keeps the arrow keys to itself until the list is open.
+                    fields.nth(place).focus()
+                    for key in ("Space", "ArrowDown" if step > 0 else "ArrowUp", "Enter"):
+                        page.keyboard.press(key, delay=150)
                 values[control] = options[state[control] + step]
             expected = [as_parsed(widget._render(p, widget._state(values))) for p in widget._panels]
             assert expected != before
