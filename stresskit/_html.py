@@ -44,6 +44,12 @@ def with_interval(value: float, low: float, high: float, digits: int = 2) -> str
     return text_of(value, digits) + span
 
 
+def _cell(title: str, value: Any, digits: int) -> str:
+    if title == "p" and isinstance(value, float):
+        return "< 0.001" if value < 0.001 else text_of(value, 3)
+    return text_of(value, digits)
+
+
 def scrolling(table: str, label: str) -> str:
     role = f'tabindex="0" role="group" aria-label="{escape(label)}"'
     return f'<div class="sk-table" {role}>{table}</div>'
@@ -64,7 +70,7 @@ def table(frame: pd.DataFrame, caption: str = "", source: str = "", digits: int 
                 with_interval(v, lo, hi, digits) for v, lo, hi in frame[[name, *ends]].to_numpy()
             ]
         elif not (title.endswith(("_low", "_high")) and title.rpartition("_")[0] in frame.columns):
-            columns[title] = [text_of(value, digits) for value in frame[name]]
+            columns[title] = [_cell(title, value, digits) for value in frame[name]]
     head = "".join(
         f"<th>{escape(name)}</th>" if name != "index" else "<td></td>" for name in columns
     )

@@ -119,7 +119,8 @@ def about(name: str) -> None:
 
 def _ledger_row(rows: pd.DataFrame) -> str:
     def number(row: Any) -> str:
-        digits = 2 if abs(row.ours) < 10 else 1 if abs(row.ours) < 100 else 0
+        size = rows[["ours", "low", "high"]].abs().max(axis=None)
+        digits = 3 if size < 0.1 else 2 if size < 10 else 1 if size < 100 else 0
         return _html.with_interval(row.ours, row.low, row.high, digits)
 
     claim, made_up = rows.iloc[0], rows["data"].str.startswith("simulated")

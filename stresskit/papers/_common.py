@@ -33,7 +33,8 @@ def study_of(data: Data, channels: Iterable[str] | None = HEART) -> Study:
         return _load(data, None)
     wanted, held = list(channels), datasets.describe(data).channels
     if not (shared := tuple(channel for channel in held if channel in wanted)):
-        raise StresskitError(f"This needs {' or '.join(wanted)}; {data} has {', '.join(held)}.")
+        has = ", ".join(held) or "no recordings"
+        raise StresskitError(f"This needs {' or '.join(wanted)}; {data} has {has}.")
     return _load(data, shared)
 
 
