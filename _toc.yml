@@ -34,6 +34,13 @@ parts:
           - file: notebooks/cstress2015/05-self-reports
           - file: notebooks/cstress2015/06-autosense
           - file: notebooks/cstress2015/replication
+      - file: notebooks/sarker2016/index
+        sections:
+          - file: notebooks/sarker2016/01-recovery
+          - file: notebooks/sarker2016/02-likelihood
+          - file: notebooks/sarker2016/03-episodes
+          - file: notebooks/sarker2016/04-patterns
+          - file: notebooks/sarker2016/replication
       - file: notebooks/cho2019/index
         sections:
           - file: notebooks/cho2019/01-pulse

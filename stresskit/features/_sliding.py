@@ -100,7 +100,7 @@ def sliding_features(
     """
     if not (window_s > 0 and step_s > 0):
         raise StresskitError(f"window_s and step_s must be above 0; got {window_s} and {step_s}.")
-    ends = np.arange(int(duration / step_s + 1e-9) + 1) * float(step_s)
+    ends = np.arange(int(duration / step_s + 1e-9) + 1, dtype=np.float64) * step_s
     parts = {feature: feature.partition("_")[::2] for feature in features}
     for _, statistic in parts.values():
         check_choice("statistic of a sliding window", statistic, STATISTICS)

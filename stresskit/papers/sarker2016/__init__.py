@@ -1,0 +1,77 @@
+"""Sarker et al. 2016: significant stress episodes in a noisy, broken time series."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from stresskit.errors import StresskitError
+from stresskit.evaluation import evaluate
+from stresskit.labels import CannotLabelError, label_reports
+from stresskit.papers._common import Data, study_of
+from stresskit.papers.sarker2016.cohorts import RECIPE, field_of, timelines, training_study
+from stresskit.papers.sarker2016.days import Timeline, awake, timeline
+from stresskit.papers.sarker2016.recovery import LEAST_BOUTS
+from stresskit.papers.sarker2016.significance import daily_counts, durations_of
+from stresskit.papers.sarker2016.thresholds import fit_beta
+from stresskit.recording import Recording, Task
+from stresskit.training import fit
+
+__all__ = ["RECIPE", "replicate"]
+
+PUBLISHED_MINUTES = 7.3  # λ for one significant episode a day (Table 1).
+
+
+def _episodes(lines: list[Timeline]) -> dict[str, Any]:
+    days, taus = (
+        sum(t.days for t in lines),
+        [t.tau.seconds for t in lines if t.tau.bouts >= LEAST_BOUTS],
+    )
+    count = sum(len(line.episodes.table) for line in lines)
+    summary: dict[str, Any] = {
+        "days_of_wear": days,
+        "episodes": count,
+        "mean_tau_s": float(np.mean(taus)) if taus else None,
+        "without_episodes": {t.person: t.episodes.reason for t in lines if t.episodes.reason},
+    }
+    counts = daily_counts(lines, 95, PUBLISHED_MINUTES)
+    summary |= {f"{name}_per_day": float(rate) if days else None for name, rate in counts.items()}
+    try:
+        a, b = fit_beta(np.concatenate([line.raw.values for line in lines]))
+        mu, sigma, _ = durations_of(lines)
+    except StresskitError as error:
+        return summary | {"fits": None, "fits_reason": str(error)}
+    return summary | {"fits": {"beta": [a, b], "lognormal_minutes": [mu, sigma]}}
+
+
+def _rated(recording: Recording) -> Recording:
+    """With its self-reports as tasks, so that a model of lab tasks can be scored against them."""
+    try:
+        classes = label_reports(recording.reports, "mean")
+    except CannotLabelError:
+        return recording
+    tasks, free = [], -np.inf
+    for report, stressed in zip(recording.reports, classes, strict=True):
+        if (start := max(report.start, free)) < report.end:
+            tasks.append(Task("self-report", start, report.end, "stress" if stressed else "rest"))
+            free = report.end
+    return replace(recording, tasks=tuple(tasks))
+
+
+def replicate(data: Data, *, train: Data | None = None) -> dict[str, Any]:
+    """Find a study's episodes, and score the first layer if the study has labels.
+
+    The first layer is fitted on `train`: by default the public lab sets other than `data`, or the
+    simulated lab. Labels are the protocol's, or else self-reports above the person's mean.
+    """
+    study = field_of(data)
+    source = training_study(data) if train is None else study_of(train, ["beats"])
+    people = [awake(recording) for recording in study]
+    if not any(task.kind == "stress" for recording in study for task in recording.tasks):
+        people = [_rated(recording) for recording in people]
+    waking = replace(study, recordings=tuple(people))
+    summary = evaluate(RECIPE, waking, train=source).to_dict()
+    if train is None:
+        return summary | _episodes(timelines(data))
+    model = fit(RECIPE, source)
+    return summary | _episodes([timeline(recording, model) for recording in study])

@@ -1,0 +1,82 @@
+"""The chapter's recipe, its first-layer models, and the timelines of whole studies."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+
+from stresskit import simulate
+from stresskit._cache import cached
+from stresskit._progress import progress
+from stresskit.features import CSTRESS_HEART_FEATURES
+from stresskit.papers._common import Data, study_of
+from stresskit.papers.sarker2016.days import Timeline, timeline
+from stresskit.recipe import Recipe
+from stresskit.recording import Array, Study
+from stresskit.simulate._field import FieldSimulation
+from stresskit.training import Model, fit
+
+__all__ = ["RECIPE", "field", "lab_model", "timelines"]
+
+# cStress on the heart alone, because no public day-long set has respiration.
+RECIPE = Recipe(
+    source="intervals",
+    beat_rule="cbd",
+    activity=0.21,
+    outliers="none",
+    scaling="winsorized",
+    min_coverage=1 / 3,
+    features=CSTRESS_HEART_FEATURES,
+    grid={"class_weight": ("balanced",)},
+)
+TRAINING_SETS = ("gudb", "wearable-stress", "stress-predict")  # The lab sets that have beats.
+CHANNELS = ("beats", "counts", "acc")
+# Simulated study: how many times as often episodes begin, for each SD of a place's disorder.
+PLACE_EFFECTS = {"simulated": 2.0, "simulated, no effect of place": 1.0}
+
+
+@functools.lru_cache(maxsize=2)
+def field(name: str = "simulated", *, people: int = 12, days: int = 4) -> FieldSimulation:
+    """Days of 13 hours in the simulated city. These are not the people of the simulated lab."""
+    city = simulate.city()
+
+    def risk(person: str, times: Array) -> Array:
+        by_place = PLACE_EFFECTS[name] ** city.disorder
+        return (by_place / np.mean(by_place))[city.where(person, times)]
+
+    return simulate.field_study(people, days=days, hours=13, seed=1, risk=risk)
+
+
+def field_of(data: Data) -> Study:
+    """A study, as given or by name."""
+    simulated = isinstance(data, str) and data in PLACE_EFFECTS
+    return field(str(data)).study if simulated else study_of(data, CHANNELS)
+
+
+def training_study(data: Data) -> Study:
+    """The simulated lab for simulated people; for others, the public lab sets but their own."""
+    name, simulated = (
+        (data, data in PLACE_EFFECTS) if isinstance(data, str) else (data.name, data.simulated)
+    )
+    if simulated:
+        return study_of("simulated")
+    sets = [other for other in TRAINING_SETS if other != name]
+    people = (replace(r, person=f"{s} {r.person}") for s in sets for r in study_of(s, ["beats"]))
+    return Study(" + ".join(sets), tuple(people))
+
+
+@functools.lru_cache(maxsize=4)
+def lab_model(data: Data = "simulated") -> Model:
+    """The first layer that scores this study."""
+    return fit(RECIPE, training_study(data))
+
+
+def _timelines(data: Data) -> list[Timeline]:
+    study, model = field_of(data), lab_model(data)
+    return [timeline(recording, model) for recording in progress(study, len(study))]
+
+
+@functools.lru_cache(maxsize=4)
+def timelines(data: Data) -> list[Timeline]:
+    """Everyone's timeline."""
+    return (cached(_timelines) if isinstance(data, str) else _timelines)(data)

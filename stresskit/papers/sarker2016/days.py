@@ -1,0 +1,135 @@
+"""One person's days, from beats to a likelihood every five seconds and its episodes."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from stresskit import _tuning
+from stresskit.episodes import Episodes, find_episodes, stretches, trend
+from stresskit.features._sliding import sliding_features
+from stresskit.papers.sarker2016 import recovery
+from stresskit.papers.sarker2016.imputation import impute
+from stresskit.papers.sarker2016.thresholds import likelihood_threshold
+from stresskit.pipeline import prepare
+from stresskit.recording import DAY_S, Beats, Mask, Recording, Report, Signal
+from stresskit.training import Model
+
+__all__ = ["Timeline", "awake", "timeline"]
+
+STEP_S = 5
+WEAR_DAY_S = 12.52 * 3600  # The paper's mean wear. "A day" means this much wear.
+STATES = ("measured", "activity", "recovery", "no data", "not worn")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Timeline:
+    """`raw` is the likelihood of the minute that ends at each sample, and NaN where there is none.
+
+    `state` says why: "measured", "activity", "recovery", "no data" or "not worn". `likelihood`
+    has the gaps of worn time imputed. `threshold` is the classifier's.
+    """
+
+    person: str
+    raw: Signal
+    likelihood: Signal
+    state: pd.Categorical
+    threshold: float
+    tau: recovery.Tau
+    week_s: float  # From the start of Monday, or of the day if the weekday is unknown.
+    knows_clock: bool
+    knows_weekday: bool
+    reports: tuple[Report, ...]
+
+    @property
+    def measured(self) -> Mask:
+        """Which samples are not imputed."""
+        return ~np.isnan(self.raw.values)
+
+    @property
+    def days(self) -> float:
+        """Worn time, in the paper's days of 12.52 hours."""
+        return float((self.state != "not worn").sum() * STEP_S / WEAR_DAY_S)
+
+    @cached_property
+    def smooth(self) -> np.ndarray:
+        """The likelihood's two-minute moving average."""
+        return trend(self.likelihood)["smooth"].to_numpy()
+
+    @property
+    def level(self) -> float:
+        """ν: the 95th percentile of the smoothed likelihood, where it is measured."""
+        return likelihood_threshold(self.smooth[self.measured])
+
+    @cached_property
+    def episodes(self) -> Episodes:
+        """The episodes, by the paper's windows."""
+        return find_episodes(self.likelihood, threshold=self.threshold, measured=self.measured)
+
+
+def _only(beats: Beats | None, wanted: Mask) -> Beats | None:
+    """The beats that fall in the wanted seconds."""
+    if not beats:
+        return None
+    kept = wanted[np.clip(beats.times.astype(int), 0, len(wanted) - 1)] & (beats.times >= 0)
+    return Beats(beats.times[kept], beats.intervals[kept])
+
+
+def awake(recording: Recording) -> Recording:
+    """Without the tasks "sleep" and "reported sleep": the paper's sensors came off at night."""
+    up = np.ones(int(recording.duration) + 2, dtype=bool)
+    for task in recording.tasks:
+        if task.name in ("sleep", "reported sleep"):
+            up[max(int(task.start), 0) : max(int(task.end), 0)] = False
+    if up.all():
+        return recording
+    signals = {
+        name: replace(
+            s, values=np.where(up[np.maximum(s.times, 0).astype(int)], s.values.T, np.nan).T
+        )
+        for name, s in recording.signals.items()
+    }
+    return replace(recording, beats=_only(recording.beats, up), signals=signals)
+
+
+def timeline(recording: Recording, model: Model) -> Timeline:
+    """Drop sleep, activity and recovery; score each overlapping minute; impute the gaps."""
+    recording, recipe = awake(recording), model.recipe.replace(activity=None)
+    day = recovery.effort(recording)
+    tau = recovery.fit_tau(day)
+    recovering = recovery.excluded(day, tau_s=tau.seconds)
+    calm = replace(recording, beats=_only(recording.beats, ~(day.active | recovering)), signals={})
+    table = sliding_features(
+        prepare(recipe, calm),
+        model.features,
+        duration=recording.duration,
+        window_s=recipe.window_s,
+        step_s=STEP_S,
+        min_coverage=recipe.min_coverage,
+    )
+    second = np.maximum(table["end_s"].to_numpy(dtype=int) - 1, 0)
+    usable = table["usable"].to_numpy() & ~(day.active | recovering)[second]
+    values, worn = np.full(len(table), np.nan), np.zeros(len(table), dtype=bool)
+    if usable.any():
+        x = table.loc[usable, model.features].to_numpy()
+        values[usable] = _tuning.probability(model._pipeline, model._platt, x)
+    for part in stretches(usable | ~np.isnan(day.bpm[second]), 1 / STEP_S):
+        worn[part] = True
+    codes = np.select([usable, ~worn, day.active[second], recovering[second]], [0, 4, 1, 2], 3)
+    raw, week_s = (
+        Signal(values, 1 / STEP_S),
+        (recording.weekday or 0) * DAY_S + (recording.time_of_day or 0),
+    )
+    return Timeline(
+        person=recording.person,
+        raw=raw,
+        likelihood=impute(raw, week_s=week_s),
+        state=pd.Categorical.from_codes(codes, STATES),
+        threshold=model.choices["threshold"],
+        tau=tau,
+        week_s=week_s,
+        knows_clock=recording.time_of_day is not None,
+        knows_weekday=recording.weekday is not None,
+        reports=recording.reports,
+    )

@@ -1,0 +1,125 @@
+"""Patterns of stress density: Figures 7 to 9."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stresskit.papers._common import Data, estimate
+from stresskit.papers.sarker2016._paired import DATA, mean, paired
+from stresskit.papers.sarker2016.cohorts import timelines
+from stresskit.papers.sarker2016.days import STEP_S, Timeline
+from stresskit.recording import DAY_S, Array, Mask
+from stresskit.results import recorded
+
+__all__ = ["contrasts", "spread", "succession"]
+
+MINUTE = 60 // STEP_S
+LEAST_SAMPLES = 10 * MINUTE  # For a person to have a density in some context.
+# The first context, the second, and the paper's alternative hypothesis.
+CONTRASTS = (
+    ("weekday", "weekend", "two-sided"),
+    ("midday", "morning", "greater"),
+    ("midday", "night", "greater"),
+    ("night", "morning", "greater"),
+    ("after a walk", "after an hour still", "greater"),
+)
+
+
+def _hours(line: Timeline) -> Array:
+    return (
+        (line.raw.times + line.week_s) % DAY_S / 3600
+        if line.knows_clock
+        else line.raw.times * np.nan
+    )
+
+
+def _within(event: Mask, minutes: int) -> Mask:
+    return pd.Series(event).rolling(minutes * MINUTE, 1).max().to_numpy() == 1
+
+
+def _contexts(line: Timeline) -> dict[str, Mask]:
+    """A walk is two minutes of activity; an hour still has under two minutes of it."""
+    hour, weekday = _hours(line), (line.raw.times + line.week_s) // DAY_S % 7
+    active = pd.Series(line.state == "activity")
+    walking = active.rolling(2 * MINUTE).min().to_numpy() == 1
+    still = (
+        active.where(line.state != "not worn").astype(float).rolling(60 * MINUTE).sum() < 2 * MINUTE
+    )
+    return {
+        "weekday": (weekday < 5) & line.knows_weekday,
+        "weekend": (weekday >= 5) & line.knows_weekday,
+        "morning": (hour >= 4) & (hour < 8),
+        "midday": (hour >= 8) & (hour < 19),
+        "night": (hour >= 19) | (hour < 4),
+        "after a walk": _within(walking, 15),
+        "after an hour still": _within(still.to_numpy(), 60) & ~_within(walking, 15),
+    }
+
+
+@recorded(data=DATA)
+def contrasts(data: Data) -> pd.DataFrame:
+    """Figure 9: density in one context against another, over measured samples, paired by person."""
+    people = pd.DataFrame(
+        {
+            name: mean(line.raw.values[inside], LEAST_SAMPLES)
+            for name, inside in _contexts(line).items()
+        }
+        for line in timelines(data)
+    )
+    return pd.DataFrame(
+        {"contrast": f"{a} − {b}", **paired(people[[a, b]], alternative)}
+        for a, b, alternative in CONTRASTS
+    )
+
+
+def successive(line: Timeline) -> Array:
+    """The minutes of each episode and of the next, where under three hours lie between them."""
+    table = line.episodes.table
+    minutes = table["duration_s"].to_numpy() / 60
+    close = (table["start_s"].to_numpy()[1:] - table["end_s"].to_numpy()[:-1]) < 3 * 3600
+    return np.c_[minutes[:-1], minutes[1:]][close]
+
+
+@recorded(data=DATA)
+def succession(data: Data) -> dict[str, Any]:
+    """Figure 7: Pearson's r of successive durations, pooled, and within people."""
+    pairs = [pair for pair in map(successive, timelines(data)) if len(pair) > 1]
+    summary = {"pairs": sum(map(len, pairs))}
+    for name, groups in {"r": pairs, "within": [p - p.mean(axis=0) for p in pairs]}.items():
+        sums = [[len(p), *p.sum(axis=0), *(p**2).sum(axis=0), p.prod(axis=1).sum()] for p in groups]
+        summary |= estimate(name, sums, _pooled_r)
+    return summary
+
+
+def _pooled_r(sums: Array) -> float:
+    n, x, y, xx, yy, xy = sums.sum(axis=0)
+    return float((n * xy - x * y) / np.sqrt((n * xx - x**2) * (n * yy - y**2)))
+
+
+@recorded(data=DATA)
+def spread(data: Data) -> dict[str, Any]:
+    """Figure 8: density by person, by day for the most stressed, and by hour of the day."""
+    lines = sorted(
+        (line for line in timelines(data) if line.measured.any()),
+        key=lambda line: mean(line.raw.values),
+    )
+    people, top = [mean(line.raw.values) for line in lines], lines[-1]
+    day = (top.raw.times + top.week_s - 4 * 3600) // DAY_S  # A day ends at 4 in the morning.
+    days = [
+        d
+        for number in np.unique(day)
+        if (d := mean(top.raw.values[day == number], 12 * LEAST_SAMPLES)) > 0
+    ]
+    hours = pd.DataFrame(
+        [mean(line.raw.values[_hours(line) // 1 == hour], LEAST_SAMPLES) for hour in range(24)]
+        for line in lines
+    )
+    return {
+        "people": people,
+        "ratio": np.mean(people[-2:]) / np.mean(people[:2]),
+        "days": days,
+        "day_ratio": max(days) / np.mean(days) if len(days) > 1 else np.nan,
+        "hours": hours.mean().where(hours.count() >= 3).to_numpy(),
+        "hours_sem": hours.sem().to_numpy(),
+    }

@@ -1,0 +1,156 @@
+"""Predict, as an episode crosses the stress threshold, whether it will be significant."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.feature_selection import SelectKBest
+from sklearn.pipeline import make_pipeline
+
+from stresskit import metrics, simulate
+from stresskit._progress import progress
+from stresskit.errors import StresskitError, check_choice
+from stresskit.papers._common import Data
+from stresskit.papers.sarker2016.cohorts import PLACE_EFFECTS, timelines
+from stresskit.papers.sarker2016.days import STEP_S, Timeline
+from stresskit.papers.sarker2016.places import simulated_map
+from stresskit.papers.sarker2016.significance import durations_of
+from stresskit.recording import DAY_S, Array
+from stresskit.results import recorded
+
+__all__ = ["examples", "features_at_crossing", "held_out", "information_gain", "table_two"]
+
+MINUTE = 60 // STEP_S
+SELECTED, BINS = 100, 8
+TRIGGERS_PER_DAY = np.arange(1, 17) / 4
+FAMILIES = ("time", "previous", "line", "density", "skew", "place", "activity")
+
+
+def features_at_crossing(line: Timeline) -> pd.DataFrame:
+    """The paper's features but place, a row for each episode, from samples up to its crossing."""
+    table, y = line.episodes.table, pd.Series(line.likelihood.values)
+    now = np.round(table["crossed_s"].to_numpy() / STEP_S).astype(int)
+
+    def total(values: Any, samples: Any) -> Array:
+        running = np.r_[0, np.cumsum(np.nan_to_num(np.asarray(values, dtype=float)))]
+        return running[now + 1] - running[np.maximum(now + 1 - samples, 0)]
+
+    clock, x = table["crossed_s"] + line.week_s, pd.Series(y.index, dtype=float).where(y.notna())
+    columns = {
+        "time of day": clock % DAY_S,
+        "time hour": clock % DAY_S // 3600,
+        "time weekday": clock // DAY_S % 7 * line.knows_weekday,
+        "previous duration": table["duration_s"].shift(fill_value=0),
+        "previous ended": table["start_s"] - table["end_s"].shift(fill_value=0),
+        "previous time to cross": table["crossed_s"] - table["start_s"],
+    }
+    spans = {
+        "the rise": (columns["previous time to cross"].to_numpy() // STEP_S).astype(int) + 1,
+        "30 s": MINUTE // 2,
+    }
+    for name, samples in (spans | {f"{n} min": n * MINUTE for n in range(1, 11)}).items():
+        count = total(y.notna(), samples)
+        mx, my, mxx, mxy = (
+            total(values, samples) / np.maximum(count, 1) for values in (x, y, x * x, x * y)
+        )
+        slope = np.where(count > 1, mxy - mx * my, 0) / np.maximum(mxx - mx**2, 0.25)
+        columns |= {
+            f"line slope {name}": slope,
+            f"line intercept {name}": my + slope * (now - samples - mx),
+        }
+    for n in range(1, 31):
+        rolling = y.rolling(n * MINUTE, 1)
+        columns |= {
+            f"density {n} min": rolling.mean().to_numpy()[now],
+            f"skew {n} min": rolling.skew().to_numpy()[now],
+        }
+    active = np.asarray(line.state == "activity")
+    for n in range(5, 31, 5):
+        share = total(active, n * MINUTE) / (n * MINUTE)
+        changes = total(np.diff(active, prepend=False), n * MINUTE)
+        kinds = {"all": share == 1, "any": share > 0, "duration": n * share, "changes": changes}
+        columns |= {f"activity {kind} {n} min": values for kind, values in kinds.items()}
+    return pd.DataFrame(columns, dtype=float).fillna(0)
+
+
+def examples(data: Data, per_day: float = 1.0) -> pd.DataFrame:
+    """Everyone's episodes: `person`, `label` (significant, at this daily rate) and features."""
+    lines, parts = timelines(data), []
+    seconds = 60 * durations_of(lines).threshold_for(per_day)
+    for line in lines:
+        table, part = line.episodes.table, features_at_crossing(line)
+        if data in PLACE_EFFECTS:
+            found, pixel = simulated_map(), simulate.city().where(line.person, table["crossed_s"])
+            part = part.join(
+                pd.DataFrame(found.probability[pixel])[found.usable].add_prefix("place ")
+            )
+        label = 1.0 * ((table["peak"] > line.level) & (table["duration_s"] > seconds))
+        parts.append(pd.DataFrame({"person": line.person, "label": label}).join(part))
+    return pd.concat(parts, ignore_index=True)
+
+
+def information_gain(x: Array, y: Array) -> Array:
+    """The bits of the label's entropy that each column removes, once cut into eight quantiles."""
+
+    def entropy(stress: np.ndarray, count: np.ndarray) -> Array:
+        p = np.clip(stress / np.maximum(count, 1), 1e-12, 1 - 1e-12)
+        return -count * (p * np.log2(p) + (1 - p) * np.log2(1 - p)) / len(y)
+
+    edges, left = np.quantile(x, np.arange(1, BINS) / BINS, axis=0), []
+    for values, cuts in zip(x.T, edges.T, strict=True):
+        bins = np.searchsorted(cuts, values)
+        left.append(entropy(np.bincount(bins, y), np.bincount(bins) * 1.0).sum())
+    return entropy(y.sum(), np.array(len(y))) - np.array(left)
+
+
+def held_out(table: pd.DataFrame) -> pd.DataFrame:
+    """Leave one person out. Features are selected inside each fold, and classes cost equally."""
+    x, y = table.drop(columns=["person", "label"]).to_numpy(), table["label"].to_numpy()
+    model = make_pipeline(
+        SelectKBest(information_gain, k=min(SELECTED, x.shape[1])),
+        RandomForestClassifier(40, min_samples_leaf=10, class_weight="balanced", random_state=0),
+    )
+    probability, people = np.empty(len(y)), table["person"].unique()
+    for person in progress(people, len(people)):
+        test = (table["person"] == person).to_numpy()
+        if len(np.unique(y[~test])) < 2:
+            raise StresskitError(
+                f"Without {person}, no one has both kinds of episode to learn from."
+            )
+        probability[test] = model.fit(x[~test], y[~test]).predict_proba(x[test])[:, 1]
+    return table[["person", "label"]].assign(probability=probability, predicted=probability > 0.5)
+
+
+@recorded(
+    {"data": ["simulated", "mmash"], "features": ["all"], "per_day": [1.0, 0.5, 2.0]},
+    {"data": list(PLACE_EFFECTS), "features": ["place"], "per_day": [1.0]},
+    {"data": ["simulated", "mmash"], "features": ["all, labels shuffled"], "per_day": [1.0]},
+)
+def table_two(data: Data, features: str = "all", per_day: float = 1.0) -> dict[str, Any]:
+    """Table 2 and Figure 12. `features` is "all", one family, or "all, labels shuffled"."""
+    check_choice("features", features, ("all", "all, labels shuffled", *FAMILIES))
+    table = examples(data, per_day)
+    if features in FAMILIES:
+        table = table.filter(regex=f"^(person|label|{features} )")
+    elif features != "all":
+        table["label"] = np.random.default_rng(0).permutation(table["label"])
+    scored = held_out(table)
+    point, draws = (
+        metrics.scores(scored),
+        metrics.weighted_scores(scored, metrics.draw_people(scored["person"].nunique())),
+    )
+    row: dict[str, Any] = {"episodes": len(scored), "columns": table.shape[1] - 2}
+    for name in ("accuracy", "kappa", "auc"):
+        low, high = metrics.interval(draws[name])
+        row |= {name: point[name], f"{name}_low": low, f"{name}_high": high}
+    found = scored.sort_values("probability", ascending=False)["label"].cumsum().to_numpy()
+    fired = np.clip(
+        np.round(TRIGGERS_PER_DAY * sum(line.days for line in timelines(data))), 1, len(found)
+    ).astype(int)
+    return row | {
+        "majority": max(scored["label"].mean(), 1 - scored["label"].mean()),
+        "precision": found[fired - 1] / fired,
+        "recall": found[fired - 1] / found[-1],
+        "precision_at_one": (found[fired - 1] / fired)[TRIGGERS_PER_DAY == 1][0],
+    }
