@@ -20,6 +20,7 @@ from stresskit.recording import Array
 
 INNER_FOLDS = 5
 LEAST_TRAINING_PEOPLE = 2
+UNTUNED = 0.5  # The threshold, α and β, where they are neither given nor tuned.
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,7 @@ class Search:
     threshold: float | None
     feature_scaling: str = "standard"
     balance: bool = False
+    tuned: bool = True  # If not, the grid has one point, and no folds are run to choose anything.
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +116,12 @@ def choose(search: Search, examples: Examples, folds: int | None = INNER_FOLDS) 
     y, people = examples.y[known], np.unique(examples.person[known])
     fold = np.searchsorted(people, examples.person) % min(folds or len(people), len(people))
     gives_probabilities = hasattr(make_classifier(search.classifier), "predict_proba")
+    if not search.tuned:
+        platt = None if gives_probabilities else (1.0, 0.0)
+        threshold = UNTUNED if search.threshold is None else search.threshold
+        return Choice(
+            ParameterGrid(dict(search.grid))[0], platt, threshold, np.full(len(fold), np.nan)
+        )
     candidates = []
     for settings in ParameterGrid(dict(search.grid)):
         held = [fold == number for number in np.unique(fold)]

@@ -20,7 +20,7 @@ Predicted = tuple[pd.DataFrame, dict[str, dict[str, Any]]]  # The table, and cho
 
 
 def _leave_one_out(recipe: Recipe, windows: pd.DataFrame, features: list[str]) -> Predicted:
-    nested, run = recipe.tuning == "nested", _tuning.leave_each_out
+    nested, run = recipe.tuning != "published", _tuning.leave_each_out
     if not isinstance(recipe.classifier, str) and recipe.classifier is not CLOCK:
         run = run.__wrapped__  # type: ignore[attr-defined]
     folds = run(training.search_of(recipe), training.examples_of(windows, features), nested)
@@ -71,6 +71,8 @@ def evaluate(recipe: Recipe, study: Study, *, train: Study | None = None) -> Res
     timer = recipe.replace(
         classifier=CLOCK, grid=None, threshold=None, temporal="none", balance=False
     )
+    if timer.tuning == "none":
+        timer = timer.replace(tuning="nested")
     if train is None:
         training.check_people(test, study, _tuning.LEAST_TRAINING_PEOPLE + 1)
         features = test.features

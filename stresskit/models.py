@@ -6,6 +6,7 @@ from typing import Any
 from sklearn.base import BaseEstimator, clone
 from sklearn.ensemble import AdaBoostClassifier, RandomForestClassifier
 from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
@@ -26,6 +27,7 @@ _TREE = DecisionTreeClassifier(criterion="entropy", min_samples_leaf=2, random_s
 CLASSIFIERS: dict[str, tuple[BaseEstimator, Mapping[str, Sequence[Any]]]] = {
     "svm": (SVC(), {"C": (0.1, 1.0, 10.0), "gamma": (0.01, 0.1)}),
     "forest": (RandomForestClassifier(50, min_samples_leaf=3, random_state=0), {}),
+    "logistic": (LogisticRegression(solver="newton-cholesky"), {"C": (0.01, 0.1, 1.0)}),
     "linear_svm": (SVC(kernel="linear"), {"C": (0.01, 0.1, 1.0)}),
     "tree": (clone(_TREE).set_params(ccp_alpha=0.005), {}),
     "adaboost": (

@@ -40,7 +40,7 @@ _NAMED: dict[str, Collection[str]] = {
     "feature_scaling": FEATURE_SCALINGS,
     "temporal": ("none", "mishra"),
     "smooth_over": ("recording", "labelled"),
-    "tuning": ("nested", "published"),
+    "tuning": ("nested", "published", "none"),
 }
 _NAMED_OR_OWN = {"outliers": OUTLIER_RULES, "scaling": SCALINGS, "labels": DEFAULT_THRESHOLDS}
 _RANGES = {
@@ -74,7 +74,8 @@ class Recipe:
     """A frozen choice for each stage. The book's reference describes every field.
 
     `outliers`, `scaling`, `labels`, `classifier` and each of `features` take a built-in name, or
-    your own function or estimator. `threshold`, `alpha` and `beta` are tuned on F1 where None.
+    your own function or estimator. `threshold`, `alpha` and `beta` are tuned on F1 where None,
+    or are 0.5 with no tuning.
     `grid` maps the classifier's settings to the values to try: None is its default grid, and
     {} no search.
     """
@@ -155,10 +156,12 @@ class Recipe:
         if not lists:
             raise StresskitError('grid must map settings to lists of values, as in {"C": [1, 10]}.')
         make_classifier(self.classifier, **first)
+        if self.tuning == "none" and any(len(values) > 1 for _, values in self.grid or ()):
+            raise StresskitError('With tuning="none", grid must give each setting one value.')
 
     @property
     def _search(self) -> dict[str, Sequence[Any]]:
-        if self.grid is None and isinstance(self.classifier, str):
+        if self.grid is None and isinstance(self.classifier, str) and self.tuning != "none":
             return dict(CLASSIFIERS[self.classifier][1])
         return dict(self.grid or ())
 

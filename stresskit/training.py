@@ -27,7 +27,12 @@ def examples_of(windows: pd.DataFrame, features: list[str]) -> _tuning.Examples:
 
 def search_of(recipe: Recipe) -> _tuning.Search:
     return _tuning.Search(
-        recipe.classifier, recipe._search, recipe.threshold, recipe.feature_scaling, recipe.balance
+        recipe.classifier,
+        recipe._search,
+        recipe.threshold,
+        recipe.feature_scaling,
+        recipe.balance,
+        recipe.tuning != "none",
     )
 
 
@@ -55,7 +60,10 @@ def decide(
 ) -> dict[str, Any]:
     """Everything that was tuned: the first layer's choice, and the network's on these windows."""
     chosen = {**choice.settings, "threshold": choice.threshold}
-    if recipe.temporal != "none":
+    if recipe.temporal != "none" and recipe.tuning == "none":
+        given = {"alpha": recipe.alpha, "beta": recipe.beta}
+        chosen |= {name: _tuning.UNTUNED if v is None else v for name, v in given.items()}
+    elif recipe.temporal != "none":
         chosen["alpha"], chosen["beta"] = choose_network(recipe, windows, sensed, choice.threshold)
     return chosen
 
