@@ -1,4 +1,4 @@
-"""Which windows a recipe sets aside because something other than stress moves the body."""
+"""Which windows a recipe sets aside for a reason other than poor signal."""
 
 import numpy as np
 
@@ -32,4 +32,6 @@ def confounds(recipe: Recipe, recording: Recording, starts: Array) -> np.ndarray
         spans = [(report.end, report.end + recipe.after_report_s) for report in recording.reports]
         most = min(recipe.after_report_s / window_s, 1) / 2
         reason[covered_share(spans, starts, window_s) >= most] = "just after a self-report"
+    if recipe.scope != "recording":
+        reason[starts + window_s < recipe.warm_up_s] = "still learning the person's scale"
     return reason

@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 from stresskit.errors import StresskitError, check_choice
 from stresskit.recording import Array, as_numbers
 
-__all__ = ["handle_outliers", "mad_bounds", "scale"]
+__all__ = ["handle_outliers", "mad_bounds", "scale", "streaming"]
 
 Step = str | Callable[[Array], ArrayLike]
 
 OUTLIER_RULES = ("none", "winsorize", "trim")
 SCALINGS = ("none", "minmax", "zscore", "center", "winsorized")
+SCOPES = ("recording", "past", "start")
+MEMORY_S = 4 * 3600.0  # How far back streaming looks, which also bounds its cost.
 # Makes the MAD estimate the SD of normal data. The paper does not give it, but its "more than
 # 99% unaltered" holds only with it: 3 raw MADs keep 95.7% of normal data, 3 scaled ones 99.7%.
 MAD_TO_SD = 1.4826
@@ -94,3 +96,40 @@ def scale(values: ArrayLike, method: Step, *, reference: ArrayLike | None = None
     if method == "winsorized":
         known = np.clip(known, *mad_bounds(known))
     return (x - known.mean()) / (1.0 if method == "center" else known.std())
+
+
+def streaming(
+    times: ArrayLike,
+    values: ArrayLike,
+    *,
+    outliers: Step = "trim",
+    scaling: Step = "zscore",
+    step_s: float = 60.0,
+    warm_up_s: float = 600.0,
+    keep_learning: bool = True,
+    reference: ArrayLike | None = None,
+) -> Array:
+    """Normalize as a device could: at the end of each step, knowing nothing that comes later.
+
+    Each step's values are handled by `handle_outliers` and `scale`, with the statistics of the last
+    four hours, that step included. Without `keep_learning`, the statistics stay those of the first
+    `warm_up_s`. A step that ends before `warm_up_s` gives NaN.
+    """
+    t, x = as_numbers(times, "Times"), as_numbers(values, "Values")
+    if t.ndim != 1 or t.shape != x.shape or np.isnan(t).any() or (np.diff(t) < 0).any():
+        raise StresskitError("Give one time for each value, in order.")
+    if not (step_s > 0 and warm_up_s > 0):
+        raise StresskitError(f"step_s and warm_up_s must be above 0; got {step_s} and {warm_up_s}.")
+    _known(x, reference)
+    learns = np.ones(len(x), dtype=bool) if reference is None else np.asarray(reference)
+    learns = learns & (keep_learning | (t < warm_up_s))
+    output, steps = np.full(len(x), np.nan), np.floor(t / step_s)
+    for step in np.unique(steps[~np.isnan(x) & ((steps + 1) * step_s >= warm_up_s)]):
+        first, stop = np.searchsorted(steps, [step, step + 1])
+        since, until = (
+            ((step + 1) * step_s - MEMORY_S, np.inf) if keep_learning else (-np.inf, warm_up_s)
+        )
+        rows = np.r_[np.arange(*np.searchsorted(t[:first], [since, until])), first:stop]
+        handled = handle_outliers(x[rows], outliers, reference=learns[rows])
+        output[first:stop] = scale(handled, scaling, reference=learns[rows])[first - stop :]
+    return output

@@ -26,6 +26,18 @@ __all__ = ["extract", "prepare"]
 
 def _normalized(recipe: Recipe, stream: Stream, active: Signal | None) -> Stream:
     calm = None if active is None else _screening.still(active, stream.times)
+    if recipe.scope != "recording":
+        values = normalize.streaming(
+            stream.times,
+            stream.values,
+            outliers=recipe.outliers,
+            scaling=recipe.scaling,
+            step_s=recipe.window_s,
+            warm_up_s=recipe.warm_up_s,
+            keep_learning=recipe.scope == "past",
+            reference=calm,
+        )
+        return replace(stream, values=values)
     values = normalize.handle_outliers(stream.values, recipe.outliers, reference=calm)
     return replace(stream, values=normalize.scale(values, recipe.scaling, reference=calm))
 
@@ -33,8 +45,9 @@ def _normalized(recipe: Recipe, stream: Stream, active: Signal | None) -> Stream
 def prepare(recipe: Recipe, recording: Recording) -> dict[str, Stream]:
     """One person's streams after the range check, the outlier rules and the scaling.
 
-    Each uses the whole recording and no label. With an activity gate, only still moments set the
-    bounds and the scale. A stream that never varies is a stuck sensor, and is dropped.
+    None uses a label, and `scope` says how much of the recording they see. With an activity gate,
+    only still moments set the bounds and the scale. A stream that never varies is a stuck sensor,
+    and is dropped.
     """
     reading = Reading(**{field.name: getattr(recipe, field.name) for field in fields(Reading)})
     raw: dict[str, Stream] = {}

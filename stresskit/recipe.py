@@ -22,7 +22,7 @@ from stresskit.features._stream import Sensor
 from stresskit.features._windows import Feature, feature_name, stream_of, streams_of
 from stresskit.labels import DEFAULT_THRESHOLDS, Strategy
 from stresskit.models import CLASSIFIERS, FEATURE_SCALINGS, make_classifier
-from stresskit.normalize import OUTLIER_RULES, SCALINGS, Step
+from stresskit.normalize import OUTLIER_RULES, SCALINGS, SCOPES, Step
 from stresskit.signals._activity import ACTIVITY_CHANNELS
 from stresskit.signals._breaths import BREATH_METHODS
 from stresskit.signals._intervals import BEAT_RULES
@@ -37,6 +37,7 @@ _NAMED: dict[str, Collection[str]] = {
     "source": SOURCES,
     "beat_rule": BEAT_RULES,
     "breaths": BREATH_METHODS,
+    "scope": SCOPES,
     "feature_scaling": FEATURE_SCALINGS,
     "temporal": ("none", "mishra"),
     "smooth_over": ("recording", "labelled"),
@@ -45,6 +46,7 @@ _NAMED: dict[str, Collection[str]] = {
 _NAMED_OR_OWN = {"outliers": OUTLIER_RULES, "scaling": SCALINGS, "labels": DEFAULT_THRESHOLDS}
 _RANGES = {
     "window_s": (1.0, 86_400.0),
+    "warm_up_s": (1.0, 1e7),
     "min_coverage": (0.0, 1.0),
     "fill_samples": (0.0, 1000.0),
     "min_beats": (0.0, 1e6),
@@ -90,6 +92,8 @@ class Recipe:
     after_report_s: float = 0.0
     outliers: Step = "trim"
     scaling: Step = "zscore"
+    scope: str = "recording"
+    warm_up_s: float = 600.0
     window_s: float = 60.0
     min_coverage: float = 0.25
     min_beats: int | None = None
