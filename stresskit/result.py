@@ -1,6 +1,7 @@
 """Held-out predictions, the scores that follow from them, and paired comparisons."""
 
 import json
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from stresskit.recipe import Recipe
 __all__ = ["Difference", "Result", "compare"]
 
 FORMAT = 1
+MOST_PIECES = 12
 
 
 def _plain(value: Any) -> Any:
@@ -161,15 +163,29 @@ class Difference(NamedTuple):
     windows: int
 
 
+def _pieces(result: Result, piece_ms: int) -> pd.DataFrame:
+    """The scored windows, a row for each piece of one, indexed by person and piece."""
+    count, scored = round(1000 * result.recipe.window_s / piece_ms), result.scored
+    rows = scored.iloc[np.repeat(np.arange(len(scored)), count)]
+    first = np.round(1000 * rows["start_s"].to_numpy() / piece_ms).astype(int)
+    return rows.assign(piece=first + np.arange(len(rows)) % count).set_index(["person", "piece"])
+
+
 def compare(first: Result, second: Result, metric: str = "f1") -> Difference:
     """`first` minus `second`, on the windows that both score, with a paired interval over people.
 
-    Comparing on shared windows stops a variant from winning by dropping the hard ones.
+    Comparing on shared windows stops a variant from winning by dropping the hard ones. Windows of
+    two lengths are cut into pieces that both divide into, and `windows` counts those.
     """
     check_choice("metric", metric, metrics.METRICS)
-    if (first.data, first.recipe.window_s) != (second.data, second.recipe.window_s):
-        raise StresskitError("Two results can be paired only on the same data and window length.")
-    a, b = (result.scored.set_index(["person", "start_s"]) for result in (first, second))
+    if first.data != second.data:
+        raise StresskitError("Two results can be paired only on the same data.")
+    lengths = [round(1000 * result.recipe.window_s) for result in (first, second)]
+    if min(lengths) > MOST_PIECES * math.gcd(*lengths):
+        raise StresskitError(
+            "To be paired, two window lengths must have a simple ratio, such as 2 to 3."
+        )
+    a, b = (_pieces(result, math.gcd(*lengths)) for result in (first, second))
     shared = a.index.intersection(b.index)
     people = shared.get_level_values("person").nunique()
     if people < 2:
