@@ -55,6 +55,11 @@ def scrolling(table: str, label: str) -> str:
     return f'<div class="sk-table" {role}>{table}</div>'
 
 
+def _cell(text: str) -> str:
+    wraps = ' class="sk-long"' if len(text) > 45 else ""
+    return f"<td{wraps}>{escape(text)}</td>"
+
+
 def table(frame: pd.DataFrame, caption: str = "", source: str = "", digits: int = 2) -> str:
     """A table, in which the columns `x`, `x_low` and `x_high` become one with an interval."""
     frame = frame.reset_index(
@@ -75,8 +80,7 @@ def table(frame: pd.DataFrame, caption: str = "", source: str = "", digits: int 
         f"<th>{escape(name)}</th>" if name != "index" else "<td></td>" for name in columns
     )
     body = "".join(
-        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>"
-        for row in zip(*columns.values(), strict=True)
+        "<tr>" + "".join(map(_cell, row)) + "</tr>" for row in zip(*columns.values(), strict=True)
     )
     grid = scrolling(
         f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>", caption or "Table"

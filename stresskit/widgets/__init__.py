@@ -4,6 +4,7 @@ Each chapter's widgets are in a module of its name, such as `stresskit.widgets.m
 """
 
 from stresskit.widgets._chart import Chart
-from stresskit.widgets._widget import Choice, Slider, Widget
+from stresskit.widgets._files import Code, Download
+from stresskit.widgets._widget import Choice, Slider, Unavailable, Widget
 
-__all__ = ["Chart", "Choice", "Slider", "Widget"]
+__all__ = ["Chart", "Choice", "Code", "Download", "Slider", "Unavailable", "Widget"]

@@ -1,12 +1,15 @@
 """A widget with a kernel behind it."""
 
+import contextlib
 from typing import Any
 
 import ipywidgets
+import pandas as pd
 
 from stresskit import _html
 from stresskit._progress import listening
-from stresskit.widgets._widget import Slider, State, Widget
+from stresskit.errors import StresskitError
+from stresskit.widgets._widget import Slider, State, Widget, pinned_markup
 
 
 class Live:
@@ -25,9 +28,19 @@ class Live:
             self.inputs[name].observe(self.update, "index")
         self.panels = [ipywidgets.HTML() for _ in widget._panels]
         self.drawn: dict[tuple[int, ...], str] = {}
+        self.notice, self.last = ipywidgets.HTML(), State()
         self.bar = ipywidgets.FloatProgress(description="Computing", max=1)
         controls = ipywidgets.HBox([*self.inputs.values()], layout={"flex_flow": "row wrap"})
-        self.box = ipywidgets.VBox([ipywidgets.HTML(_html.STYLE), controls, self.bar, *self.panels])
+        self.box = ipywidgets.VBox(
+            [ipywidgets.HTML(_html.STYLE), controls, self.notice, self.bar, *self.panels]
+        )
+        self.pinned: dict[tuple[int, ...], pd.DataFrame] = {}
+        if widget._pin:
+            self.pin_button = ipywidgets.Button(description="Pin this variant")
+            self.clear_button, self.pins = ipywidgets.Button(description="Clear"), ipywidgets.HTML()
+            self.pin_button.on_click(self.pin)
+            self.clear_button.on_click(self.clear)
+            self.box.children += (ipywidgets.HBox([self.pin_button, self.clear_button]), self.pins)
         self.box.add_class("sk-live")
         self.update()
 
@@ -39,8 +52,23 @@ class Live:
             if list(control.options) != labels:
                 control.options = labels
                 control.index = start
+            elif control.index in self.widget._unavailable(name, state):
+                # An ipywidgets list cannot grey an option out, so refuse it and step back.
+                refusal = _html.note(f"Not available with this data. {labels[control.index]}.")
+                self.notice.value = f'<div class="sk">{refusal}</div>'
+                control.index = self.last[name]
             state[name] = control.index
+        self.last = state
         return state
+
+    def pin(self, _: object = None) -> None:
+        with contextlib.suppress(StresskitError):  # The panels already say what is wrong.
+            self.pinned[tuple(self.last.values())] = self.widget._call(self.widget._pin, self.last)
+            rows = pd.concat(self.pinned.values(), ignore_index=True)
+            self.pins.value = f'<div class="sk sk-pinned">{pinned_markup(rows)}</div>'
+
+    def clear(self, _: object = None) -> None:
+        self.pinned, self.pins.value = {}, ""
 
     def show_progress(self, done: int, total: int) -> None:
         self.bar.value = done / max(total, 1)
@@ -49,6 +77,7 @@ class Live:
         if self.busy:  # Setting a control's options calls this again.
             return
         self.busy, self.bar.value, self.bar.layout.visibility = True, 0, "visible"
+        self.notice.value = ""
         try:
             with listening(self.show_progress):
                 state = self.state()

@@ -5,31 +5,63 @@
   const table = await new Response(stream).json();
   const fields = [...root.querySelectorAll(".sk-controls select, .sk-controls input")];
   const panels = [...root.querySelectorAll(".sk-panel")];
-  const lookUp = (part) => part.states[part.inputs.map((i) => fields[i].value).join()];
+  const positions = () => fields.map((field) => field.value);
+  const lookUp = (part, at = positions()) => part.states[part.inputs.map((i) => at[i]).join()];
+  const leads = (i) => table.controls.some((control) => control.inputs.includes(i));
+  const [pinButton, clearButton] = root.querySelectorAll(".sk-pins button");
+  const pinned = new Map();
   const offered = [];
   const shown = [];
 
-  function update() {
-    fields.forEach((field, i) => {
-      const [labels, start] = lookUp(table.controls[i]);
-      if (offered[i] !== JSON.stringify(labels)) {
-        offered[i] = JSON.stringify(labels);
-        if (field.type === "range") field.max = labels.length - 1;
-        else field.replaceChildren(...labels.map((label, n) => new Option(label, n)));
-        field.value = start;
-        field.disabled = false;
-      }
-      if (field.type === "range") {
-        field.parentNode.querySelector("b").textContent = labels[field.value];
-        field.setAttribute("aria-valuetext", labels[field.value]);
-      }
-    });
-    panels.forEach((panel, i) => {
-      const number = lookUp(table.panels[i]);
-      if (shown[i] !== number) panel.innerHTML = table.fragments[(shown[i] = number)];
+  function offer(field, i) {
+    const [labels, start] = lookUp(table.controls[i]);
+    if (offered[i] !== JSON.stringify(labels)) {
+      offered[i] = JSON.stringify(labels);
+      if (field.type === "range") field.max = labels.length - 1;
+      else field.replaceChildren(...labels.map((label, n) => new Option(label, n)));
+      field.value = start;
+      field.disabled = false;
+    }
+    if (field.type === "range") {
+      field.parentNode.querySelector("b").textContent = labels[field.value];
+      field.setAttribute("aria-valuetext", labels[field.value]);
+    }
+  }
+
+  // An option is disabled if the data cannot support it, or if it leads to no stored picture.
+  function disable(field, i) {
+    const [labels, start, unavailable] = lookUp(table.controls[i]);
+    [...(field.options ?? [])].forEach((option, n) => {
+      const stored = table.panels.every((p) => lookUp(p, positions().with(i, n)) !== undefined);
+      const live = !(stored || leads(i) || n === start || unavailable.includes(n));
+      option.disabled = live || unavailable.includes(n);
+      option.textContent = labels[n] + (live ? ": needs a kernel" : "");
     });
   }
 
+  function update() {
+    fields.forEach(offer);
+    fields.forEach(disable);
+    panels.forEach((panel, i) => {
+      const number = lookUp(table.panels[i]) ?? (i ? table.blank : table.absent);
+      if (shown[i] !== number) panel.innerHTML = table.fragments[(shown[i] = number)];
+    });
+    if (pinButton) pinButton.disabled = !lookUp(table.pin);
+  }
+
+  function showPins() {
+    const [markup, lines] = [0, 1].map((n) => [...pinned.values()].map((row) => row[n]).join(""));
+    const holder = root.querySelector(".sk-pinned");
+    holder.innerHTML = pinned.size ? table.pin.frame : "";
+    if (!pinned.size) return;
+    holder.querySelector("tbody").innerHTML = markup;
+    holder.querySelector("a").href += encodeURIComponent(lines);
+  }
+
+  if (pinButton) {
+    pinButton.onclick = () => showPins(pinned.set(positions().join(), lookUp(table.pin)));
+    clearButton.onclick = () => showPins(pinned.clear());
+  }
   root.addEventListener("input", update);
   update();
   root.dataset.ready = "true";

@@ -1,7 +1,7 @@
 """A widget is controls, and panels that are pure functions of them."""
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ from stresskit import _html
 from stresskit.errors import DataUnavailableError, StresskitError, check_choice
 from stresskit.plots._style import building_site
 from stresskit.widgets._chart import Chart
+from stresskit.widgets._files import Code, Download
 
 Options = Sequence[Any] | Mapping[str, Any]
 State = dict[str, int]  # The position of each control among its options.
@@ -42,6 +43,31 @@ class Slider(Choice):
     """A slider over ordered options."""
 
 
+@dataclass(frozen=True)
+class Unavailable:
+    """The value of an option that is listed, but cannot be chosen. Its label should say why."""
+
+    reason: str
+
+
+def reading(names: Sequence[str], function: Callable[..., Any]) -> Panel:
+    """A panel that passes the controls of these names to `function`, by keyword."""
+
+    def panel(**values: Any) -> Any:
+        return function(**values)
+
+    parameters = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in names]
+    panel.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return panel
+
+
+def pinned_markup(rows: pd.DataFrame) -> str:
+    return (
+        _html.table(rows, "Pinned")
+        + Download("pinned.csv", rows.to_csv(index=False, lineterminator="\n"))._markup()
+    )
+
+
 def _arguments(function: Any) -> list[str]:
     if not callable(function):
         return []
@@ -49,7 +75,7 @@ def _arguments(function: Any) -> list[str]:
 
 
 def _markup(shown: Any) -> str:
-    if isinstance(shown, Chart):
+    if isinstance(shown, Chart | Code | Download):
         return shown._markup()
     if isinstance(shown, pd.DataFrame):
         return _html.table(shown)
@@ -64,15 +90,26 @@ class Widget:
     """Controls above panels. Show it as the last line of a cell.
 
     A panel is a function whose argument names are controls. It returns a `Chart`, a DataFrame,
-    a dict of read-outs, a sentence, or a list of those. If it raises `StresskitError`, the message
-    is shown in its place. With a kernel, panels run when a control moves. For the website,
-    `to_html` runs each of them beforehand, for every combination of its own controls.
+    a dict of read-outs, a sentence, a `Download`, `Code`, or a list of those. If it raises
+    `StresskitError`, the message is shown in its place.
+    With a kernel, panels run when a control moves. For the website,
+    `to_html` runs each of them beforehand, for every combination of its own controls; or, where
+    those are too many, for the settings that `on_site` lists, each as {control: value}.
+
+    `pin` is like a panel, and gives a table of one row. A button then collects such rows.
     """
 
     def __init__(
-        self, name: str, *, controls: Mapping[str, Choice], panels: Sequence[Panel]
+        self,
+        name: str,
+        *,
+        controls: Mapping[str, Choice],
+        panels: Sequence[Panel],
+        pin: Panel | None = None,
+        on_site: Callable[[], Iterable[Mapping[str, Any]]] | None = None,
     ) -> None:
         self.name, self._controls, self._panels = name, dict(controls), list(panels)
+        self._pin, self._on_site = pin, on_site
         self._parents: dict[str, list[str]] = {}
         for key, control in self._controls.items():
             self._parents[key] = self._with_parents(
@@ -107,6 +144,10 @@ class Widget:
             self._known_options[key] = labels, values, 0 if start is None else values.index(start)
         return self._known_options[key]
 
+    def _unavailable(self, name: str, state: State) -> list[int]:
+        values = self._options(name, state)[1]
+        return [place for place, value in enumerate(values) if isinstance(value, Unavailable)]
+
     def _site_labels(self, name: str, state: State) -> list[str]:
         labels, _, start = self._options(name, state)
         return labels[: max(self._controls[name].on_site or len(labels), start + 1)]
@@ -116,7 +157,8 @@ class Widget:
             yield state
             return
         for position in range(len(self._site_labels(names[0], state))):
-            yield from self._site_states(names[1:], state | {names[0]: position})
+            if position not in self._unavailable(names[0], state):
+                yield from self._site_states(names[1:], state | {names[0]: position})
 
     def _state(self, values: Mapping[str, Any]) -> State:
         for name in values:

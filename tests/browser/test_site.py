@@ -12,6 +12,7 @@ SOURCES = sorted(
     if p.suffix in (".md", ".ipynb")
 )
 PAGES = [f"{path.parent.name}/{path.stem}" for path in SOURCES]
+ENABLED = "field => [...(field.options ?? [])].filter(o => !o.disabled).map(o => o.index)"
 
 
 def build(name):
@@ -34,8 +35,13 @@ def drive(root, as_parsed):
     moved = changed = 0
     state, panels = shown()
     for number, name in enumerate(widget._controls):
-        if (count := len(widget._site_labels(name, state))) > 1:
-            key, position = ("End", count - 1) if state[name] < count - 1 else ("Home", 0)
+        enabled = fields.nth(number).evaluate(ENABLED) or range(
+            len(widget._site_labels(name, state))
+        )
+        if len(enabled) > 1:
+            key, position = (
+                ("End", enabled[-1]) if state[name] < enabled[-1] else ("Home", enabled[0])
+            )
             fields.nth(number).press(key)
             state, after = shown()
             assert state[name] == position

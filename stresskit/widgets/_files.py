@@ -1,0 +1,29 @@
+"""What a panel returns to hand something over: a file to save, or code to copy."""
+
+from dataclasses import dataclass
+from html import escape
+from urllib.parse import quote
+
+
+@dataclass(frozen=True)
+class Download:
+    """A link that saves `text` as the file `name`."""
+
+    name: str
+    text: str
+
+    def _markup(self) -> str:
+        name, address = escape(self.name), f"data:text/plain;charset=utf-8,{quote(self.text)}"
+        return f'<a class="sk-download" download="{name}" href="{address}">Save {name}</a> '
+
+
+@dataclass(frozen=True)
+class Code:
+    """Source code, folded under a title."""
+
+    title: str
+    text: str
+
+    def _markup(self) -> str:
+        code = f'<pre tabindex="0">{escape(self.text)}</pre>'
+        return f"<details><summary>{escape(self.title)}</summary>{code}</details>"
