@@ -5,19 +5,18 @@ from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
-from scipy.special import expit
-from sklearn.model_selection import LeaveOneGroupOut, StratifiedKFold, cross_val_predict
-from sklearn.pipeline import Pipeline
+from sklearn.model_selection import LeaveOneGroupOut, StratifiedKFold
 
 from stresskit import pipeline, training
 from stresskit._tuning import balanced
 from stresskit.errors import StresskitError, check_choice
-from stresskit.models import CLOCK, make_classifier
+from stresskit.models import make_classifier
 from stresskit.papers._chest import chest_study
 from stresskit.papers._common import Data, gain, scores
+from stresskit.papers._folds import cross_validate
 from stresskit.papers.plarre2011._recipe import CLASSIFIERS, FEATURE_SETS, recipe_for
 from stresskit.papers.plarre2011._selection import CorrelationSelector
-from stresskit.recipe import WINDOW_COLUMNS, Recipe
+from stresskit.recipe import Recipe
 from stresskit.recording import Study
 from stresskit.result import Result
 from stresskit.results import recorded
@@ -41,19 +40,6 @@ def folds(scheme: str, people: pd.Series, labels: pd.Series) -> list[Any]:
     if scheme == "LOSO":
         return list(LeaveOneGroupOut().split(people, groups=people))
     return list(StratifiedKFold(FOLDS, shuffle=True, random_state=0).split(people, labels))
-
-
-def _predict(
-    model: Pipeline, sample: pd.DataFrame, features: list[str], scheme: str
-) -> pd.DataFrame:
-    method = "predict_proba" if hasattr(model, "predict_proba") else "decision_function"
-    splits = folds(scheme, sample["person"], sample["label"])
-    x, y = sample[features].to_numpy(), sample["label"].to_numpy()
-    score = cross_val_predict(model, x, y, cv=splits, method=method)
-    p = score[:, 1] if method == "predict_proba" else expit(score)
-    return sample[list(WINDOW_COLUMNS)].assign(
-        sensed=p, probability=p, threshold=0.5, predicted=1.0 * (p > 0.5)
-    )
 
 
 def _sample(recipe: Recipe, study: Study, task: str | None = None) -> pd.DataFrame:
@@ -86,22 +72,14 @@ def validate(
     sample, extraction = _sample(recipe, study, task), _extraction(recipe, study)
     for name in features:
         check_choice("feature", name, FEATURE_SETS["All"])
-    if not (used := [name for name in features if name in extraction.features]):
+    if not set(features) & set(extraction.features):
         raise StresskitError(f"{study.name!r} gives none of these features.")
     model = make_classifier(classifier, feature_scaling=recipe.feature_scaling)
     if select:
         model.steps.insert(-1, ("select", CorrelationSelector()))
-    return Result(
-        recipe=recipe.replace(classifier=classifier, features=features),
-        data=study.name,
-        simulated=study.simulated,
-        trained_on=None,
-        predictions=_predict(model, sample, used, scheme),
-        choices=pd.DataFrame(),
-        left_out=[name for name in features if name not in used],
-        skipped=extraction.skipped,
-        _clock=_predict(make_classifier(CLOCK), sample, ["start_s"], scheme),
-        _incomplete=sample[used].isna().any(axis=1).to_numpy(),
+    splits = folds(scheme, sample["person"], sample["label"])
+    return cross_validate(
+        model, sample, splits, recipe.replace(classifier=classifier, features=features), study
     )
 
 
