@@ -4,6 +4,7 @@ channels:
 dependencies:
   - python=3.11
   - av
+  - distributed>=2024.8
   - ipywidgets>=8.1
   - joblib>=1.4
   - jupyter-book>=1.0.4,<2
