@@ -47,7 +47,7 @@ def _sources(module: str, found: dict[str, bytes]) -> dict[str, bytes]:
 
 
 @functools.cache
-def _code_version(module: str) -> str:
+def code_version(module: str) -> str:
     versions = [metadata.version(library) for library in _LIBRARIES]
     return hashlib.sha256(
         repr((sorted(_sources(module, {}).items()), versions)).encode()
@@ -67,7 +67,7 @@ def cached(function: Callable[P, T]) -> Callable[P, T]:
 
         if os.environ.get("STRESSKIT_NO_CACHE") == "1":
             return function(*args, **kwargs)
-        key = joblib.hash((_code_version(function.__module__), args, kwargs))
+        key = joblib.hash((code_version(function.__module__), args, kwargs))
         path = cache_folder() / "stages" / function.__name__ / key
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
             return pickle.loads(path.read_bytes())

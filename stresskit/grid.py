@@ -1,0 +1,181 @@
+"""Score every combination of several choices, and ask which of them matter."""
+
+import hashlib
+import itertools
+import json
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import joblib
+import numpy as np
+import pandas as pd
+
+from stresskit._cache import code_version
+from stresskit._progress import progress
+from stresskit.errors import StresskitError, check_choice
+from stresskit.evaluation import evaluate
+from stresskit.recipe import Recipe
+from stresskit.recording import Study
+from stresskit.result import Result, compare
+
+__all__ = ["run_grid", "score_variant", "variance_explained"]
+
+FORMAT = 1
+METRICS = ("auc", "f1")
+SCORES = (
+    *("people", "windows"),
+    *(
+        f"{m}{part}{end}"
+        for part in ("", "_gain")
+        for m in METRICS
+        for end in ("", "_low", "_high")
+    ),
+    *("shared_windows", "always_f1", "clock_f1", "clock_auc"),
+)
+Changes = Mapping[str, Any]
+# A recipe's field and its values; or any name, and a named set of changes for each of its options.
+Choices = Mapping[str, Sequence[Any] | Mapping[str, Changes]]
+
+
+def score_variant(result: Result, reference: Result | None) -> dict[str, Any]:
+    """A result as one row: AUC and F1, their paired gains over `reference`, and the baselines.
+
+    The gains are on the time that both keep. If the two label windows differently, the gains are
+    against the protocol's labels.
+    """
+    row: dict[str, Any] = dict.fromkeys(SCORES, np.nan) | {
+        "people": result.people,
+        "windows": result.windows,
+    }
+    for name in METRICS:
+        low, high = result.intervals[name]
+        row |= {name: result.metrics[name], f"{name}_low": low, f"{name}_high": high}
+    clock = result.clock.metrics
+    row |= {
+        "always_f1": result.always_stress.metrics["f1"],
+        "clock_f1": clock["f1"],
+        "clock_auc": clock["auc"],
+    }
+    if reference is not None:
+        pair = result, reference
+        if len({(r.recipe.labels, r.recipe.label_threshold, r.recipe.rests) for r in pair}) > 1:
+            pair = result.against_protocol, reference.against_protocol
+        try:
+            for name in METRICS:
+                value, low, high, _, row["shared_windows"] = compare(*pair, name)
+                row |= {f"{name}_gain": value, f"{name}_gain_low": low, f"{name}_gain_high": high}
+        except StresskitError:  # They have too few people in common.
+            row["shared_windows"] = 0
+    return row
+
+
+def variants(base: Recipe, choices: Choices) -> list[tuple[dict[str, Any], Recipe]]:
+    """Every combination: the option taken for each choice, and the recipe."""
+    options: list[list[tuple[Any, Changes]]] = []
+    for name, values in choices.items():
+        if isinstance(values, str) or not isinstance(values, Sequence | Mapping) or not values:
+            raise StresskitError(f"List one or more options for {name}; got {values!r}.")
+        if name in (*SCORES, "reason"):
+            raise StresskitError(f"The name {name!r} is taken by a score.")
+        named = values.items() if isinstance(values, Mapping) else ((v, {name: v}) for v in values)
+        options.append(list(named))
+    return [
+        (
+            {name: label for name, (label, _) in zip(choices, picks, strict=True)},
+            base.replace(
+                **{field: value for _, changes in picks for field, value in changes.items()}
+            ),
+        )
+        for picks in itertools.product(*options)
+    ]
+
+
+def _score(
+    number: int, recipe: Recipe, study: Study, reference: Result
+) -> tuple[int, dict[str, Any]]:
+    try:
+        with joblib.parallel_config(backend="sequential"):  # The variants are what is shared out.
+            return number, score_variant(evaluate(recipe, study), reference) | {"reason": ""}
+    except StresskitError as error:
+        return number, dict.fromkeys(SCORES, np.nan) | {"reason": str(error)}
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Write a file so that, if the process is killed, it is either whole or as it was."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.NamedTemporaryFile("wb", dir=path.parent, suffix=".part", delete=False) as file:
+        file.write(text.encode())
+    Path(file.name).chmod(0o644)
+    Path(file.name).replace(path)
+
+
+def _stored(path: Path) -> dict[str, Any] | None:
+    try:
+        stored = json.loads(path.read_bytes())
+        row = {name: stored["row"][name] for name in (*SCORES, "reason")}
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    return (
+        {k: np.nan if v is None else v for k, v in row.items()}
+        if stored.get("format") == FORMAT
+        else None
+    )
+
+
+def _paths(folder: Path, base: Recipe, recipes: list[Recipe], study: Study) -> list[Path]:
+    """A file for each variant, named by all that its scores depend on."""
+    common = code_version(__name__) + joblib.hash(study) + base.to_json()
+    keys = (hashlib.sha256((common + recipe.to_json()).encode()).hexdigest() for recipe in recipes)
+    return [folder / f"{key[:20]}.json" for key in keys]
+
+
+def run_grid(
+    base: Recipe, choices: Choices, study: Study, *, folder: str | Path | None = None
+) -> pd.DataFrame:
+    """A row for each combination of `choices`, with its scores and its paired gains over `base`.
+
+    `choices` maps a recipe's fields to the values to try, as in {"scaling": ["none", "zscore"]};
+    or any name to named sets of changes. A variant that the study cannot support has a `reason`.
+    Variants run through joblib: choose workers or a cluster with `joblib.parallel_config`.
+
+    With a `folder`, each variant is saved as it finishes, and a later call skips those that are
+    there, unless the data or our code has changed. That needs recipes without your own code.
+    """
+    picks, recipes = map(list, zip(*variants(base, choices), strict=True))
+    paths = _paths(Path(folder), base, recipes, study) if folder is not None else []
+    rows = {n: row for n, path in enumerate(paths) if (row := _stored(path))}
+    if todo := [number for number in range(len(recipes)) if number not in rows]:
+        reference = evaluate(base, study)
+        jobs = (joblib.delayed(_score)(n, recipes[n], study, reference) for n in todo)
+        for number, row in progress(joblib.Parallel(return_as="generator")(jobs), len(todo)):
+            rows[number] = row
+            if paths:
+                plain = {name: None if value != value else value for name, value in row.items()}
+                write_whole(paths[number], json.dumps({"format": FORMAT, "row": plain}))
+    return pd.DataFrame([pick | rows[number] for number, pick in enumerate(picks)])
+
+
+def variance_explained(
+    table: pd.DataFrame, choices: Sequence[str], metric: str = "auc"
+) -> pd.Series:
+    """The share of a score's variance over a grid's variants that each choice explains alone.
+
+    That is what an additive model loses without the choice. The rest, "interactions", is what no
+    additive model explains. All are NaN if the score does not vary.
+    """
+    for name in (*choices, metric):
+        check_choice("column", name, table.columns)
+    table = table.dropna(subset=metric)
+    y = table[metric].to_numpy(dtype=float)
+
+    def unexplained(names: Sequence[str]) -> float:
+        x = np.hstack([np.ones((len(y), 1)), *(pd.get_dummies(table[n].map(repr)) for n in names)])
+        return float(((y - x @ np.linalg.lstsq(x, y)[0]) ** 2).sum())
+
+    if len(y) < 2 or np.ptp(y) < 1e-12:
+        return pd.Series(np.nan, [*choices, "interactions"])
+    left = unexplained(choices)
+    alone = {name: unexplained([n for n in choices if n != name]) - left for name in choices}
+    return pd.Series(alone | {"interactions": left}).clip(lower=0) / unexplained([])
