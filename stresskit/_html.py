@@ -55,7 +55,7 @@ def scrolling(table: str, label: str) -> str:
     return f'<div class="sk-table" {role}>{table}</div>'
 
 
-def _cell(text: str) -> str:
+def _td(text: str) -> str:
     wraps = ' class="sk-long"' if len(text) > 45 else ""
     return f"<td{wraps}>{escape(text)}</td>"
 
@@ -80,7 +80,7 @@ def table(frame: pd.DataFrame, caption: str = "", source: str = "", digits: int 
         f"<th>{escape(name)}</th>" if name != "index" else "<td></td>" for name in columns
     )
     body = "".join(
-        "<tr>" + "".join(map(_cell, row)) + "</tr>" for row in zip(*columns.values(), strict=True)
+        "<tr>" + "".join(map(_td, row)) + "</tr>" for row in zip(*columns.values(), strict=True)
     )
     grid = scrolling(
         f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>", caption or "Table"
