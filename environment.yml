@@ -5,12 +5,15 @@ dependencies:
   - python=3.11
   - av
   - distributed>=2024.8
+  - edfio>=0.4.9
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - joblib>=1.4
   - jupyter-book>=1.0.4,<2
   - jupyterlab>=4.4
   - matplotlib-base>=3.9
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - pooch>=1.8
   - requests>=2.32
@@ -20,4 +23,5 @@ dependencies:
   - tqdm>=4.66
   - pip
   - pip:
+      - fitdecode>=0.10  # Not on conda-forge.
       - -e .[book]
