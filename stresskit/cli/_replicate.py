@@ -39,9 +39,6 @@ def _lines(paper: str, summary: dict[str, Any]) -> Iterator[str]:
     yield f"{paper} on {summary['data']}{trained}: {people}, {summary['windows']:,} windows"
     if summary["metrics"] is None:
         yield f"No scores. {summary['reason']}"
-        for key, value in summary.items():
-            if isinstance(value, float):
-                yield f"{key.replace('_', ' ')}: {value:.2f}"
     else:
         yield f"{'':10}{'score':>6}  {'95% interval':14}{'always stress':>14}{'clock':>7}"
         for key, name in NAMES.items():
@@ -50,13 +47,17 @@ def _lines(paper: str, summary: dict[str, Any]) -> Iterator[str]:
                 _number(summary["baselines"][b][key]) for b in ("always_stress", "clock")
             )
             yield f"{name:10}{_number(summary['metrics'][key]):>6}  {span:14}{always:>14}{clock:>7}"
+    for key, value in summary.items():  # The shares, and what a paper adds of its own.
+        if isinstance(value, float):
+            yield f"{key.replace('_', ' ')}: {value:.2f}"
     if left_out := summary.get("features_left_out"):
         yield f"Features that the data cannot give: {', '.join(left_out)}"
     by_reason: dict[str, list[str]] = {}
     for person, reason in summary.get("people_skipped", {}).items():
         by_reason.setdefault(reason, []).append(person)
     for reason, skipped in by_reason.items():
-        yield f"Not scored ({reason}): {', '.join(skipped)}"
+        everyone = summary["metrics"] is None and len(by_reason) == 1
+        yield f"Not scored ({reason}): {'everyone' if everyone else ', '.join(skipped)}"
 
 
 def run(options: argparse.Namespace) -> None:
