@@ -159,7 +159,13 @@ def find_episodes(
 
 
 def density(likelihood: Signal, start: ArrayLike, end: ArrayLike) -> Array:
-    """The area under the likelihood from each `start` to its `end`, over the time that is known."""
+    """The area under the likelihood from each `start` to its `end`, over the time that is known.
+
+    >>> from stresskit import Signal, episodes
+    >>> likelihood = Signal([0.0, 0.5, 1.0, 0.5], fs=0.2)
+    >>> episodes.density(likelihood, [0, 10], [10, 20]).tolist()
+    [0.25, 0.75]
+    """
     values, edges = _values(likelihood), np.append(likelihood.times, likelihood.end)
 
     def area(heights: np.ndarray) -> Array:

@@ -77,6 +77,13 @@ def label_reports(
 
     All but the last compare a person with themselves. They raise `CannotLabelError` if no rating
     passes, rather than call someone's worst moments rest.
+
+    >>> from stresskit import Report, labels
+    >>> reports = [Report(60 * i, 60 * i + 60, r, (0, 10)) for i, r in enumerate([1, 2, 3, 9])]
+    >>> labels.label_reports(reports, "median").tolist()
+    [0.0, 0.0, 1.0, 1.0]
+    >>> labels.label_reports(reports, "mean").tolist()
+    [0.0, 0.0, 0.0, 1.0]
     """
     check_choice("self-report strategy", strategy, REPORT_STRATEGIES)
     threshold = DEFAULT_THRESHOLDS[strategy] if threshold is None else threshold

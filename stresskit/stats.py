@@ -186,6 +186,10 @@ def cronbach_alpha(answers: ArrayLike, *, standardized: bool = False) -> float:
     """How well items (columns) agree over reports (rows). Reverse-code them first.
 
     `standardized` gives every item the same variance; for two items α is then 2r / (1 + r).
+
+    >>> from stresskit.stats import cronbach_alpha
+    >>> round(cronbach_alpha([[1, 1], [2, 3], [3, 2]]), 2)
+    0.67
     """
     x = _table(answers, "items")
     if standardized:

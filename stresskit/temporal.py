@@ -27,6 +27,10 @@ def mishra_network(x: ArrayLike, alpha: ArrayLike, beta: ArrayLike) -> Array:
     down when none is sensed. So (0, 1) returns `x`. A NaN in `x` is a gap: it stays NaN, and the
     network starts afresh after it. Arrays of `alpha` and `beta` give one series for each pair,
     with time on the last axis.
+
+    >>> from stresskit.temporal import mishra_network
+    >>> mishra_network([0, 1, 1, 0], alpha=0.5, beta=0.5).tolist()
+    [0.0, 0.5, 0.75, 0.375]
     """
     sensed = _series(x)
     rise, stay = np.broadcast_arrays(
@@ -63,6 +67,10 @@ def cstress_network(x: ArrayLike, alpha: ArrayLike, beta: ArrayLike, initial: Ar
     is the chance that felt stress lasts without arousal, and `beta` that arousal starts it. A NaN
     in `x` is a minute without evidence, over which y is held. Arrays of `alpha`, `beta` and
     `initial` give one series for each, with time on the last axis.
+
+    >>> from stresskit.temporal import cstress_network
+    >>> cstress_network([1, 0, 0], alpha=0.5, beta=0.5, initial=0).tolist()
+    [0.0, 0.5, 0.25]
     """
     sensed = _series(x)
     stay, rise, level = np.broadcast_arrays(
@@ -86,6 +94,10 @@ def plarre_accumulation(
     y[0] is `initial`. `x` is a classifier's verdict on each minute, from 0 to 1; `alpha` is the
     share of stress that outlasts a minute; `beta` and `initial` are in the units of the ratings.
     NaN and arrays work as in `cstress_network`.
+
+    >>> from stresskit.temporal import plarre_accumulation
+    >>> plarre_accumulation([0, 1, 1, 0], alpha=0.5, beta=2, initial=0).tolist()
+    [0.0, 2.0, 3.0, 1.5]
     """
     sensed = _series(x)
     keep, gain, level = np.broadcast_arrays(

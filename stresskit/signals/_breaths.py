@@ -151,6 +151,12 @@ def detect_breaths(
 
     "plarre" (Plarre 2011, section 4.1) takes the peaks above each minute's 75th percentile that
     are 1.5 s apart or more. It ignores `curve_s` and `amplitude_share`.
+
+    >>> import numpy as np
+    >>> from stresskit.signals import detect_breaths
+    >>> chest = np.sin(2 * np.pi * np.arange(0, 60, 0.04) / 4)  # A breath every 4 s.
+    >>> detect_breaths(chest, fs=25).iloc[1].round(1).to_dict()
+    {'start': 7.0, 'peak': 9.0, 'end': 11.0, 'amplitude': 2.0}
     """
     check_choice("breath detector", method, BREATH_METHODS)
     check_range("amplitude_share", amplitude_share, 0, 1)

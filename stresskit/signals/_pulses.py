@@ -116,6 +116,12 @@ def detect_pulses(ppg: ArrayLike, fs: float, *, method: str = "rises") -> Array:
     "rises" keeps the peaks that follow a steep rise. "cho" is the paper's rule, which also counts
     a strong reflected wave. Neither finds anything in missing or stuck signal, but both find
     peaks in noise: `measure_pulse` says whether they are pulses.
+
+    >>> import numpy as np
+    >>> from stresskit.signals import detect_pulses
+    >>> wave = np.sin(2 * np.pi * np.arange(0, 20, 1 / 64) / 0.8)
+    >>> print(np.median(np.diff(detect_pulses(wave, fs=64))).round(2))
+    0.8
     """
     check_choice("pulse detector", method, ("rises", "cho"))
     x = waveform(ppg, fs, "pulse wave", LOWEST_HZ)

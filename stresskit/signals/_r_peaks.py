@@ -266,5 +266,10 @@ def detect_r_peaks(ecg: ArrayLike, fs: float) -> Array:
 
     Any unit and either polarity will do; `pan_tompkins` gives the method. Neighbouring peaks may
     have a gap between them, so take intervals from `find_beats`, not from differences of these.
+
+    >>> from stresskit import signals, simulate
+    >>> ecg = simulate.ecg_waveform([0.5, 1.3, 2.2, 3.0, 3.9, 4.7], duration=5.5, fs=250)
+    >>> signals.detect_r_peaks(ecg, fs=250).round(2).tolist()
+    [0.5, 1.3, 2.2, 3.0, 3.9, 4.7]
     """
     return pan_tompkins(ecg, fs).peaks

@@ -78,6 +78,11 @@ def lab_study(
     to 6. `artefacts` multiplies the rate of missed beats, extra beats, loose-strap bursts and
     gaps; 0 gives a perfect strap. Each of `sensors` turns a `Body` into further channels and
     their faults, and changes nothing else.
+
+    >>> from stresskit import simulate
+    >>> study, truth = simulate.lab_study(3)
+    >>> list(study.people), study.simulated
+    (['P01', 'P02', 'P03'], True)
     """
     check_artefacts(artefacts)
     visits = [

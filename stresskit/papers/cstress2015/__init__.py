@@ -1,5 +1,6 @@
 """Hovsepian et al. 2015: cStress, from raw ECG and respiration to stress in daily life."""
 
+# ruff: noqa: F401 (The chapter's pages use the names that `__all__` leaves out.)
 from stresskit.papers._chest import simulated_field, simulated_lab
 from stresskit.papers.cstress2015._classifier import classifier, ranking, separate_cohort
 from stresskit.papers.cstress2015._mkl import simple_mkl
@@ -21,26 +22,4 @@ from stresskit.papers.cstress2015._signals import (
     released_verdicts,
 )
 
-__all__ = [
-    "AS_PUBLISHED",
-    "FEATURE_SETS",
-    "RECIPE",
-    "UNTUNED",
-    "ReleasedModel",
-    "agreement",
-    "autosense_beats",
-    "autosense_minutes",
-    "classifier",
-    "detector_accuracy",
-    "fit_network",
-    "match_events",
-    "network_over_days",
-    "ranking",
-    "recipe_for",
-    "released_verdicts",
-    "replicate",
-    "separate_cohort",
-    "simple_mkl",
-    "simulated_field",
-    "simulated_lab",
-]
+__all__ = ["AS_PUBLISHED", "FEATURE_SETS", "RECIPE", "UNTUNED", "replicate"]

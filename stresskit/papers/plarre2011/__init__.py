@@ -1,5 +1,6 @@
 """Plarre et al. 2011: physiological stress and perceived stress, from a chest band."""
 
+# ruff: noqa: F401 (The chapter's pages use the names that `__all__` leaves out.)
 from stresskit.papers._chest import simulated_field, simulated_lab
 from stresskit.papers.plarre2011._classifier import (
     classifiers,
@@ -27,28 +28,4 @@ from stresskit.papers.plarre2011._recipe import (
 from stresskit.papers.plarre2011._reports import report_classifier, report_features
 from stresskit.papers.plarre2011._selection import CorrelationSelector
 
-__all__ = [
-    "CLASSIFIERS",
-    "FEATURE_SETS",
-    "FIELD_RECIPE",
-    "RECIPE",
-    "CorrelationSelector",
-    "autosense_features",
-    "classifiers",
-    "feature_sets",
-    "field_people",
-    "field_summary",
-    "fit_perceived",
-    "lab_verdicts",
-    "per_stressor",
-    "perceived",
-    "perceived_over_days",
-    "ratings_of",
-    "replicate",
-    "report_classifier",
-    "report_features",
-    "selection",
-    "simulated_field",
-    "simulated_lab",
-    "validate",
-]
+__all__ = ["FEATURE_SETS", "FIELD_RECIPE", "RECIPE", "replicate"]
