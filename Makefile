@@ -6,7 +6,7 @@ export PATH := $(BIN):$(PATH)
 SITE_SOURCES := _config.yml _toc.yml $(shell find notebooks stresskit data tools -type f \
 	-not -path '*/__pycache__/*' -not -path '*/.ipynb_checkpoints/*' -not -name '* *')
 
-.PHONY: book test lint lab results bench release-check
+.PHONY: book test lint lab student results bench release-check
 
 book: .venv/ready ## Fetch the public data, and build the site into _build/html.
 	@$(BIN)/stresskit data fetch || echo "Building without it: those pages will use recorded results."
@@ -23,6 +23,9 @@ lint: .venv/ready
 
 lab: .venv/ready ## Open the notebooks in JupyterLab.
 	$(BIN)/jupyter lab notebooks
+
+student: .venv/ready ## Write the notebooks without solutions into _build/student, or OUT=folder.
+	$(BIN)/python -m tools.student $(OUT)
 
 results: .venv/ready ## Recompute data/results. ONLY=chapter or ONLY=chapter.analysis does a part.
 	$(BIN)/python -m tools.results --jobs $(JOBS) $(ONLY)
