@@ -25,6 +25,7 @@ parts:
           - file: notebooks/plarre2011/04-perceived
           - file: notebooks/plarre2011/05-field
           - file: notebooks/plarre2011/replication
+          - file: notebooks/plarre2011/exercises
       - file: notebooks/cstress2015/index
         sections:
           - file: notebooks/cstress2015/01-packets
@@ -34,6 +35,7 @@ parts:
           - file: notebooks/cstress2015/05-self-reports
           - file: notebooks/cstress2015/06-autosense
           - file: notebooks/cstress2015/replication
+          - file: notebooks/cstress2015/exercises
       - file: notebooks/sarker2016/index
         sections:
           - file: notebooks/sarker2016/01-recovery
@@ -41,6 +43,7 @@ parts:
           - file: notebooks/sarker2016/03-episodes
           - file: notebooks/sarker2016/04-patterns
           - file: notebooks/sarker2016/replication
+          - file: notebooks/sarker2016/exercises
       - file: notebooks/cho2019/index
         sections:
           - file: notebooks/cho2019/01-pulse
@@ -49,6 +52,7 @@ parts:
           - file: notebooks/cho2019/04-networks
           - file: notebooks/cho2019/05-yours
           - file: notebooks/cho2019/replication
+          - file: notebooks/cho2019/exercises
       - file: notebooks/mishra2020/index
         sections:
           - file: notebooks/mishra2020/01-normalize
@@ -62,9 +66,18 @@ parts:
           - file: notebooks/mishra2020/08-daily-life
           - file: notebooks/mishra2020/09-design
           - file: notebooks/mishra2020/replication-study
+          - file: notebooks/mishra2020/exercises
+  - caption: Teaching
+    chapters:
+      - file: notebooks/teaching/guide
+      - file: notebooks/teaching/projects
+      - file: notebooks/teaching/ethics
+      - file: notebooks/teaching/glossary
+      - file: notebooks/teaching/bibliography
   - caption: Reference
     chapters:
       - file: notebooks/reference/api
+      - file: notebooks/reference/names
       - file: notebooks/reference/recipe
       - file: notebooks/reference/command-line
       - file: notebooks/reference/formats
