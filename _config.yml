@@ -13,14 +13,21 @@ parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
 
 repository:
+  # The one place for the book's public address on GitHub. Setting it adds Binder and source buttons.
   url: ""
+  branch: main
 
 sphinx:
   extra_extensions: [sphinx-mathjax-offline]
   local_extensions:
-    site_extension: tools
+    tools.site_extension: .
+  recursive_update: true
   config:
     html_context: { default_mode: auto }
+    html_theme_options: { navbar_persistent: [] } # The sidebar already has a search box.
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    html_show_search_summary: false # Summaries are fetched, which fails on a site opened from disk.
     html_static_path: [notebooks/_static]
     html_css_files: [book.css]
     myst_heading_anchors: 3

@@ -9,6 +9,7 @@ import shutil
 import sys
 from pathlib import Path
 
+import sphinx.builders
 from jupyter_book.sphinx import build_sphinx
 
 ROOT = Path(__file__).parent.parent
@@ -27,6 +28,8 @@ def main() -> int:
             shutil.rmtree(options.out / folder, ignore_errors=True)
     os.environ["STRESSKIT_OFFLINE"] = "1"  # `make book` has fetched all that can be fetched.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # Sphinx would deal the pages in a few large batches, and leave a core idle for minutes.
+    sphinx.builders.make_chunks = lambda pages, _: [[page] for page in pages]  # type: ignore[assignment, misc]
     outcome = build_sphinx(
         ROOT,
         options.out.resolve() / "html",

@@ -1,7 +1,17 @@
 """The book's Sphinx extension. `_config.yml` loads it, so it serves any way of building."""
 
+import json
 import os
+import re
 from typing import Any
+
+from tools import reference
+from tools.glossary_links import link_first_uses
+
+BINDER = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
+GENERATED = {"<!-- api -->": reference.api, "<!-- data citations -->": reference.data_citations}
+DRAWS = re.compile(r"plots\.figure\(|book\.(table|ledger|recheck)\(")
+TEACHES = re.compile(r"assert|^def |\.fit\(", re.MULTILINE)
 
 
 def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
@@ -14,7 +24,44 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], doc
         ]
 
 
+def _fold_drawing(app: Any, page: str, source: list[str]) -> None:
+    """Fold the code of a cell that draws a figure or a table, unless it checks an equation."""
+    if app.env.doc2path(page).endswith(".ipynb"):
+        notebook = json.loads(source[0])
+        for cell in notebook["cells"]:
+            code, tags = "".join(cell["source"]), cell["metadata"].setdefault("tags", [])
+            draws = cell["cell_type"] == "code" and DRAWS.search(code) and not TEACHES.search(code)
+            if draws and not any(tag.startswith(("hide-", "remove-")) for tag in tags):
+                tags.append("hide-input")
+        source[0] = json.dumps(notebook)
+
+
+def _generate(app: Any, page: str, source: list[str]) -> None:
+    for mark, write in GENERATED.items():
+        if mark in source[0]:
+            source[0] = source[0].replace(mark, write())
+
+
+def _link_repository(app: Any, config: Any) -> None:
+    """With `repository: url:` set in `_config.yml`, pages get Binder and source buttons."""
+    options = config.html_theme_options
+    if options.get("repository_url"):
+        options["use_repository_button"] = True
+        options["launch_buttons"] = options.get("launch_buttons", {}) | BINDER
+
+
+def _allow_parallel(app: Any) -> None:
+    """That extension works after all pages are read, but does not declare itself safe."""
+    if numbering := app.extensions.get("sphinx_multitoc_numbering"):
+        numbering.parallel_read_safe = True
+
+
 def setup(app: Any) -> dict[str, Any]:
     os.environ["STRESSKIT_SITE"] = "1"  # Kernels inherit it, and widgets then give plain HTML.
+    app.connect("config-inited", _link_repository)
+    app.connect("builder-inited", _allow_parallel)
+    app.connect("source-read", _generate)
+    app.connect("source-read", _fold_drawing)
+    app.connect("doctree-resolved", link_first_uses)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
