@@ -55,6 +55,22 @@ def site():
     return folder
 
 
+@pytest.fixture(scope="session")
+def serious_violations():
+    """What axe-core finds on a page: each rule, with the first element that breaks it."""
+    from axe_playwright_python.sync_playwright import Axe
+
+    def run(page):
+        found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+        return [
+            (rule["id"], len(rule["nodes"]), rule["nodes"][0]["html"][:200])
+            for rule in found
+            if rule["impact"] in ("serious", "critical")
+        ]
+
+    return run
+
+
 @pytest.fixture
 def as_parsed(page):
     """Markup as the browser would give it back."""

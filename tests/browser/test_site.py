@@ -51,7 +51,9 @@ def drive(root, as_parsed):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_is_small_self_contained_and_its_widgets_respond(name, site, page, as_parsed):
+def test_a_page_is_small_self_contained_accessible_and_responds(
+    name, site, page, as_parsed, serious_violations
+):
     path = site / "notebooks" / f"{name}.html"
     assert path.stat().st_size < 3e6
     page.goto(path.as_uri())
@@ -59,9 +61,12 @@ def test_a_page_is_small_self_contained_and_its_widgets_respond(name, site, page
     if 'class="math' in path.read_text(encoding="utf-8"):
         page.wait_for_selector("mjx-container", state="attached")
         assert page.locator("mjx-merror").count() == 0
-    for root in page.locator(".sk-widget").all():
+    for root in page.locator(".sk-widget[data-widget*='.']").all():  # The package's own widgets.
         drive(root, as_parsed)
     assert page.locator("article img:not([alt]), article img[alt^='../']").count() == 0
+    assert serious_violations(page) == []
+    page.set_viewport_size({"width": 375, "height": 800})
+    page.wait_for_function("document.documentElement.scrollWidth <= 375", timeout=5000)
     assert page.problems == []
 
 
@@ -73,4 +78,4 @@ def test_every_widget_is_on_the_site(site):
         for factory in importlib.import_module(f"stresskit.widgets.{path.stem}").__all__
     }
     pages = "".join(path.read_text(encoding="utf-8") for path in site.glob("notebooks/*/*.html"))
-    assert set(re.findall(r'data-widget="([^"]+)"', pages)) == made
+    assert set(re.findall(r'data-widget="(\w+\.\w+)"', pages)) == made

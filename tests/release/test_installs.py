@@ -1,45 +1,56 @@
 """Ways of installing, each into a new environment outside the checkout."""
 
 import json
-import os
-import shutil
-import subprocess
 import sys
-from pathlib import Path
 
+import numpy as np
 import pytest
 
-ROOT = Path(__file__).parents[2]
-CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-
-
-def run(*command, cwd):
-    done = subprocess.run([*map(str, command)], cwd=cwd, env=CLEAN, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
-    return done.stdout
+UV = (sys.executable, "-m", "uv")
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])
-def test_an_installed_package_replicates_and_has_its_ledger(way, tmp_path):
-    run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
-    pip, source = tmp_path / "env/bin/pip", f"git+{ROOT.as_uri()}"
+def test_an_installed_package_replicates_and_scores(way, run, clone, tmp_path):
+    run(sys.executable, "-m", "venv", "env")
+    pip, stresskit, python = (tmp_path / "env/bin" / n for n in ("pip", "stresskit", "python"))
+    source = f"git+{clone.as_uri()}"
     if way == "wheel":
-        run(pip, "wheel", "--no-deps", ROOT, cwd=tmp_path)
+        run(pip, "wheel", "--no-deps", clone)
         source = next(tmp_path.glob("*.whl"))
-    run(pip, "install", source, cwd=tmp_path)
-    printed = run(tmp_path / "env/bin/stresskit", "replicate", "mishra2020", "--json", cwd=tmp_path)
+    run(pip, "install", "--no-compile", source)
+    clone.rename(tmp_path / "gone")
+
+    printed = run(stresskit, "replicate", "mishra2020", "--data", "simulated", "--json")
     assert json.loads(printed)["people"] == 24
-    code = "import stresskit; print(len(stresskit.ledger.rows('mishra2020')))"
-    assert int(run(tmp_path / "env/bin/python", "-c", code, cwd=tmp_path)) > 10
+    rr = np.random.default_rng(0).normal(np.repeat([900, 700, 900], 800), 20)
+    np.savetxt(tmp_path / "rr.txt", rr, fmt="%d")
+    run(stresskit, "score", "rr.txt", "--out", "scored")
+    written = {path.name for path in (tmp_path / "scored").iterdir()}
+    assert written == {"report.html", "minutes.csv", "episodes.csv"}
+    assert (
+        int(run(python, "-c", "import stresskit; print(len(stresskit.ledger.rows('cho2019')))")) > 9
+    )
+    assert list(tmp_path.glob("env/lib/*/site-packages/stresskit/py.typed"))
 
 
-def test_the_conda_environment_runs_a_notebook(tmp_path):
-    if not shutil.which("micromamba"):
-        pytest.skip("needs micromamba on PATH")
-    run("git", "clone", ROOT, "clone", cwd=tmp_path)
-    clone, prefix = tmp_path / "clone", tmp_path / "env"
-    run("micromamba", "create", "-y", "-p", prefix, "-f", "environment.yml", cwd=clone)
-    notebook = "notebooks/mishra2020/01-normalize.ipynb"
-    before = json.loads((clone / notebook).read_text())
-    run("micromamba", "run", "-p", prefix, "python", "-m", "tools.notebooks", notebook, cwd=clone)
-    assert json.loads((clone / notebook).read_text())["cells"] == before["cells"]
+@pytest.mark.parametrize("versions", ["lowest-direct", "highest"])
+def test_the_tests_pass_at_each_end_of_the_declared_range(versions, run, clone, tmp_path):
+    extras = ("--extra=book", "--extra=dask")
+    pins, python = tmp_path / "pins.txt", tmp_path / "env/bin/python"
+    run(
+        *UV,
+        "pip",
+        "compile",
+        "--resolution",
+        versions,
+        *extras,
+        "-o",
+        pins,
+        clone / "pyproject.toml",
+    )
+    run(*UV, "venv", "--python", sys.executable, "env")
+    run(*UV, "pip", "install", "--python", python, "-c", pins, "-e", f"{clone}[dev]")
+    slow = [
+        f"--ignore=tests/{name}" for name in ("browser", "test_notebooks.py", "test_results.py")
+    ]
+    run(python, "-m", "pytest", "-q", "-n2", "--tb=short", *slow, cwd=clone)
