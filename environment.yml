@@ -11,7 +11,7 @@ dependencies:
   - joblib>=1.4
   - jupyter-book>=1.0.4,<2
   - jupyterlab>=4.4
-  - matplotlib-base>=3.9
+  - matplotlib-base>=3.10
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2

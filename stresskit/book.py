@@ -39,6 +39,10 @@ HEADINGS = {
     "clock_auc": "clock AUC",
     "f1_gain": "gain in F1",
     "auc_gain": "gain in AUC",
+    "bpm_error": "error in bpm",
+    "worst_bpm_error": "worst error in bpm",
+    "rmssd_error": "error in RMSSD",
+    "cut_from": "cut learned from",
 }
 
 
@@ -119,8 +123,13 @@ def about(name: str) -> None:
 
 def _ledger_row(rows: pd.DataFrame) -> str:
     def number(row: Any) -> str:
-        size = rows[["ours", "low", "high"]].abs().max(axis=None)
+        values = rows[["ours", "low", "high"]].abs()
+        size = values.max(axis=None)
         digits = 3 if size < 0.1 else 2 if size < 10 else 1 if size < 100 else 0
+        if pd.isna(row.low):  # A count, or a small p-value.
+            digits = (
+                0 if (values["ours"] % 1 == 0).all() else max(digits, 3 * (abs(row.ours) < 0.01))
+            )
         return _html.with_interval(row.ours, row.low, row.high, digits)
 
     claim, made_up = rows.iloc[0], rows["data"].str.startswith("simulated")

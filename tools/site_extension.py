@@ -24,6 +24,19 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], doc
         ]
 
 
+def _name_toggles(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """The theme leaves the sidebar's arrows without a name that a screen reader could say."""
+    generate = context["generate_toctree_html"]
+
+    def named(*args: Any, **kwargs: Any) -> Any:
+        soup = generate(*args, **kwargs)
+        for toggle in soup.select("li > details > summary"):
+            toggle["aria-label"] = f"Pages of {toggle.find_parent('li').a.get_text()}"
+        return soup
+
+    context["generate_toctree_html"] = named
+
+
 def _fold_drawing(app: Any, page: str, source: list[str]) -> None:
     """Fold the code of a cell that draws a figure or a table, unless it checks an equation."""
     if app.env.doc2path(page).endswith(".ipynb"):
@@ -64,4 +77,5 @@ def setup(app: Any) -> dict[str, Any]:
     app.connect("source-read", _fold_drawing)
     app.connect("doctree-resolved", link_first_uses)
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("html-page-context", _name_toggles, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -24,7 +24,7 @@ class Stream:
 
 @dataclass(frozen=True)
 class Kind:
-    """What a stream is. Its `title` completes "too little ..." in a window's reason.
+    """What a stream is. Its `title` names it in a window's reason.
 
     A window needs enough of every stream that its features read, unless that stream is `optional`
     and heart rate is read too. A stream of events, of which a good window may have few or none,
@@ -39,6 +39,10 @@ class Kind:
     normalized: bool = True
     least: int = 0
     uses: str | None = None
+
+    @property
+    def shortage(self) -> str:
+        return f"too {'few' if self.title.endswith('s') else 'little'} {self.title}"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -128,7 +128,7 @@ def window_features(
             reason[:] = f"no {KINDS[name].title}"
         elif (short := ~enough[name]).any():
             flaws = _chief_flaws(streams[name].flaws, window_s, count)
-            reason[short] = f"too little {KINDS[name].title}" + flaws[short]
+            reason[short] = KINDS[name].shortage + flaws[short]
     usable = np.flatnonzero(reason == "")
 
     columns = {"start_s": np.arange(count) * window_s, "usable": reason == "", "reason": reason}

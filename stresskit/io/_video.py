@@ -23,7 +23,7 @@ def video_frames(path: str | os.PathLike[str]) -> Iterator[Frame]:
     try:
         import av
     except ImportError:
-        raise StresskitError('Reading video needs PyAV: pip install "stresskit[video]".') from None
+        raise StresskitError("Reading video needs PyAV: pip install av.") from None
     try:
         # An open file and a named format, so that FFmpeg follows no address and no playlist.
         with Path(path).expanduser().open("rb") as file, av.open(file, "r", format="mov") as video:

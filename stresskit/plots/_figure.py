@@ -39,7 +39,7 @@ class _BookFigure(Figure):
             round(self.get_figwidth() * SHOWN_DPI),
         )
         axes = dict.fromkeys(t for ax in self.axes for t in (ax.get_ylabel(), ax.get_xlabel()) if t)
-        alt = " ".join(f"{self.description} Axes: {'; '.join(axes) or 'none'}.".split())
+        alt = " ".join((self.description + f" Axes: {'; '.join(axes)}." * bool(axes)).split())
         if building_site():  # The site's builder drops an image's alternative text.
             looks = f'class="sk-figure" width="{width}" alt="{escape(alt)}"'
             tag = f'<img {looks} src="data:image/png;base64,{png}">'

@@ -61,7 +61,9 @@ def serious_violations():
     from axe_playwright_python.sync_playwright import Axe
 
     def run(page):
-        found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+        # With `preload`, axe itself fetches the style sheets, which fails on a page from disk.
+        options = {"resultTypes": ["violations"], "preload": False}
+        found = Axe().run(page, options=options).response["violations"]
         return [
             (rule["id"], len(rule["nodes"]), rule["nodes"][0]["html"][:200])
             for rule in found
