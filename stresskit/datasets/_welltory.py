@@ -10,10 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from stresskit.datasets._registry import Dataset, Paths, by_folder, listed_files
-from stresskit.recording import Array, Beats, Recording, Signal, Study
+from stresskit.recording import Beats, Recording, Signal, Study
 
 FRAME_HZ = 30.0
-LONGEST_BRIDGE_S = 0.25  # A longer wait for a frame could hide a pulse's whole rise.
 SATURATED = 254.0  # Of 255.
 SHARED_PEOPLE = "One person may have made two of this set's recordings."
 UNKNOWN_OFFSET = (
@@ -22,20 +21,11 @@ UNKNOWN_OFFSET = (
 )
 
 
-def even_frames(times: Array, colours: Array) -> Array:
-    """Unevenly timed frames on an even grid from 0 s, with NaN where frames are far apart."""
-    grid = np.arange(int(times[-1] * FRAME_HZ) + 1) / FRAME_HZ
-    even = np.column_stack([np.interp(grid, times, colour) for colour in colours.T])
-    before = np.clip(np.searchsorted(times, grid, side="right") - 1, 0, len(times) - 2)
-    even[np.diff(times)[before] > LONGEST_BRIDGE_S] = np.nan
-    return even
-
-
 def _recording(name: str, files: Mapping[str, Path], channels: frozenset[str]) -> Recording:
     signals, beats, notes = {}, None, [SHARED_PEOPLE]
     if channels & {"ppg", "rgb"}:
         frames = np.loadtxt(files["PPG.csv"], delimiter=",", skiprows=1)
-        colours = even_frames(frames[:, 0] / 1000, frames[:, 1:])
+        colours = Signal.from_uneven(frames[:, 0] / 1000, frames[:, 1:], fs=FRAME_HZ).values
         if "rgb" in channels:
             signals["rgb"] = Signal(colours, FRAME_HZ)
         if "ppg" in channels:

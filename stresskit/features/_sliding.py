@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from stresskit.errors import StresskitError, check_choice
-from stresskit.features._statistics import BAND_EDGES_HZ, LEAST_SPECTRUM_VALUES, STEPS_PER_BAND
+from stresskit.features._statistics import band_powers
 from stresskit.features._stream import Stream
 from stresskit.features._windows import LEAST_VALUES
 from stresskit.recording import Array
@@ -51,20 +51,11 @@ class _Sliding:
 
     @cached_property
     def bands(self) -> Array:
-        """As `Windowed.bands`. The periodogram does not depend on where time starts."""
-        width = BAND_EDGES_HZ[1] - BAND_EDGES_HZ[0]
-        steps = int(np.clip(round(self.window_s / 6), *STEPS_PER_BAND))
-        wave = np.exp(2j * np.pi * self.times * (BAND_EDGES_HZ[0] + width / steps / 2))
-        turn = np.exp(2j * np.pi * self.times * width / steps)
-        power = np.zeros((len(BAND_EDGES_HZ) - 1, len(self.ends)))
-        for step in range(len(power) * steps):
+        def sums(wave: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             fit = self.total(self.swing * wave) - self.mean * self.total(wave)
-            lag = self.total(wave * wave)
-            explained = self.count * np.abs(fit) ** 2 - (fit**2 * lag.conj()).real
-            power[step // steps] += explained / np.maximum(self.count**2 - np.abs(lag) ** 2, 1e-9)
-            wave *= turn
-        power *= 2 * self.seconds / self.count * width / steps
-        return np.where(self.count >= LEAST_SPECTRUM_VALUES, power, np.nan)
+            return fit, self.total(wave * wave)
+
+        return band_powers(self.times, sums, self.count, self.seconds / self.count, self.window_s)
 
 
 STATISTICS: dict[str, Callable[[_Sliding], Array]] = {

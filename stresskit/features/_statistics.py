@@ -14,6 +14,32 @@ STEPS_PER_BAND = (10, 200)  # At least, and at most.
 LEAST_SPECTRUM_VALUES = 10
 
 
+def band_powers(
+    times: np.ndarray,
+    sums: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]],
+    count: np.ndarray,
+    spacing_s: np.ndarray,
+    window_s: float,
+) -> np.ndarray:
+    """The variance in each band (rows) and window, from the Lomb–Scargle periodogram.
+
+    SciPy's takes one window a call; this takes all at once, and a test holds them equal. Given a
+    complex wave at `times`, `sums` returns each window's sum of the wave times the centred values,
+    and of the wave squared.
+    """
+    width = BAND_EDGES_HZ[1] - BAND_EDGES_HZ[0]
+    steps = int(np.clip(round(window_s / 6), *STEPS_PER_BAND))
+    wave = np.exp(2j * np.pi * times * (BAND_EDGES_HZ[0] + width / steps / 2))
+    turn = np.exp(2j * np.pi * times * width / steps)
+    power = np.zeros((len(BAND_EDGES_HZ) - 1, len(count)))
+    for step in range(len(power) * steps):
+        fit, lag = sums(wave)
+        explained = count * np.abs(fit) ** 2 - (fit**2 * lag.conj()).real
+        power[step // steps] += explained / np.maximum(count**2 - np.abs(lag) ** 2, 1e-9)
+        wave *= turn
+    return np.where(count >= LEAST_SPECTRUM_VALUES, power * 2 * spacing_s * width / steps, np.nan)
+
+
 class Windowed:
     """A stream's known values: `rows` of `time`, `value`, `seconds` and `squared_step`.
 
@@ -35,27 +61,17 @@ class Windowed:
 
     @cached_property
     def bands(self) -> pd.DataFrame:
-        """The variance in each band, from the Lomb–Scargle periodogram on the values' times.
-
-        SciPy's takes one window a call; this takes all at once, and a test holds them equal.
-        """
         windows, first, count = np.unique(self.rows.index, return_index=True, return_counts=True)
-        power = np.zeros((len(BAND_EDGES_HZ) - 1, len(windows)))
+        power = np.zeros((len(BAND_EDGES_HZ) - 1, 0))
         if len(windows):
-            width = BAND_EDGES_HZ[1] - BAND_EDGES_HZ[0]
-            steps = int(np.clip(round(self.window_s / 6), *STEPS_PER_BAND))
-            angle = 2j * np.pi * (self.rows["time"].to_numpy() % self.window_s)
             swing = (self.rows["value"] - self["value"].transform("mean")).to_numpy()
-            wave = np.exp(angle * (BAND_EDGES_HZ[0] + width / steps / 2))
-            turn = np.exp(angle * width / steps)
-            for step in range(len(power) * steps):
-                fit, lag = np.add.reduceat(swing * wave, first), np.add.reduceat(wave * wave, first)
-                free = np.maximum(count**2 - np.abs(lag) ** 2, 1e-9)
-                explained = count * np.abs(fit) ** 2 - (fit**2 * lag.conj()).real
-                power[step // steps] += explained / free
-                wave *= turn
-            power *= 2 * self["seconds"].mean().to_numpy() * width / steps
-            power[:, count < LEAST_SPECTRUM_VALUES] = np.nan
+
+            def sums(wave: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+                return np.add.reduceat(swing * wave, first), np.add.reduceat(wave * wave, first)
+
+            times = self.rows["time"].to_numpy() % self.window_s
+            spacing = self["seconds"].mean().to_numpy()
+            power = band_powers(times, sums, count, spacing, self.window_s)
         return pd.DataFrame(power.T, index=windows, columns=["lf", "mf", "hf"])
 
 

@@ -12,7 +12,8 @@ from stresskit.papers.sarker2016 import cohorts, significance, tuning
 from stresskit.papers.sarker2016 import recovery as _recovery
 from stresskit.papers.sarker2016.days import Timeline, awake, timeline
 from stresskit.plots import PALETTE, STRESS, UNUSABLE
-from stresskit.recording import Mask, Study
+from stresskit.recording import Study
+from stresskit.signals._arrays import runs
 from stresskit.widgets._chart import Chart
 from stresskit.widgets._sources import data_choice
 from stresskit.widgets._widget import Choice, Slider, Widget
@@ -32,10 +33,6 @@ def _people(data: Data) -> list[str]:
         return _study(data).people
     except DataUnavailableError:
         return ["–"]
-
-
-def _runs(mask: Mask) -> np.ndarray:
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 @functools.lru_cache(maxsize=4)
@@ -141,8 +138,13 @@ def _waiting(data: Data, person: str, rule: str, tau: float) -> list[Any]:
     ]
     shown = slice(max(busiest - 300, 0), busiest + 1200)
     chart = Chart(f"25 busy minutes of {person}", x="Minutes", y="Heart rate (bpm)", data=data)
-    chart.spans(_runs(day.active[shown]) / 60, "activity", opacity=0.35)
-    chart.spans(_runs(waiting[shown]) / 60, "excluded as recovery", colour=PALETTE[2], opacity=0.4)
+    chart.spans(np.column_stack(runs(day.active[shown])) / 60, "activity", opacity=0.35)
+    chart.spans(
+        np.column_stack(runs(waiting[shown])) / 60,
+        "excluded as recovery",
+        colour=PALETTE[2],
+        opacity=0.4,
+    )
     chart.line(
         np.arange(len(day.bpm[shown]))[::3] / 60,
         day.bpm[shown][::3],

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from scipy.signal import welch
 
-from stresskit import datasets
-from stresskit.datasets._welltory import even_frames
+from stresskit import Signal, datasets
 
 
 def test_uneven_frames_keep_their_times_and_a_long_wait_is_a_gap():
     times = np.array([0, 0.02, 0.09, 0.11, 0.59, 0.62, 0.71])
-    even, grid = even_frames(times, np.column_stack([times, 2 * times])), np.arange(22) / 30
+    even = Signal.from_uneven(times, np.column_stack([times, 2 * times]), fs=30).values
+    grid = np.arange(22) / 30
     gap = (grid > 0.11) & (grid < 0.59)
     assert np.isnan(even[gap]).all()
     assert even[~gap, 1] == pytest.approx(2 * grid[~gap])

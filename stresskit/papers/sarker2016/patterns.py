@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stresskit.papers._common import Data, estimate
+from stresskit.papers._common import Data
 from stresskit.papers.sarker2016._paired import DATA, mean, paired
 from stresskit.papers.sarker2016.cohorts import timelines
 from stresskit.papers.sarker2016.days import STEP_S, Timeline
 from stresskit.recording import DAY_S, Array, Mask
 from stresskit.results import recorded
+from stresskit.stats import columns, pooled_r
 
 __all__ = ["contrasts", "spread", "succession"]
 
@@ -85,16 +86,11 @@ def successive(line: Timeline) -> Array:
 def succession(data: Data) -> dict[str, Any]:
     """Figure 7: Pearson's r of successive durations, pooled, and within people."""
     pairs = [pair for pair in map(successive, timelines(data)) if len(pair) > 1]
-    summary = {"pairs": sum(map(len, pairs))}
+    people = np.repeat(np.arange(len(pairs)), [len(p) for p in pairs])
+    summary: dict[str, Any] = {"pairs": len(people)}
     for name, groups in {"r": pairs, "within": [p - p.mean(axis=0) for p in pairs]}.items():
-        sums = [[len(p), *p.sum(axis=0), *(p**2).sum(axis=0), p.prod(axis=1).sum()] for p in groups]
-        summary |= estimate(name, sums, _pooled_r)
+        summary |= columns(name, pooled_r(*np.concatenate([np.empty((0, 2)), *groups]).T, people))
     return summary
-
-
-def _pooled_r(sums: Array) -> float:
-    n, x, y, xx, yy, xy = sums.sum(axis=0)
-    return float((n * xy - x * y) / np.sqrt((n * xx - x**2) * (n * yy - y**2)))
 
 
 @recorded(data=DATA)
