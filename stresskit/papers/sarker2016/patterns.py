@@ -89,7 +89,8 @@ def succession(data: Data) -> dict[str, Any]:
     people = np.repeat(np.arange(len(pairs)), [len(p) for p in pairs])
     summary: dict[str, Any] = {"pairs": len(people)}
     for name, groups in {"r": pairs, "within": [p - p.mean(axis=0) for p in pairs]}.items():
-        summary |= columns(name, pooled_r(*np.concatenate([np.empty((0, 2)), *groups]).T, people))
+        first, second = np.concatenate([np.empty((0, 2)), *groups]).T
+        summary |= columns(name, pooled_r(first, second, people))
     return summary
 
 
