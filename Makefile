@@ -6,7 +6,7 @@ export PATH := $(BIN):$(PATH)
 SITE_SOURCES := _config.yml _toc.yml $(shell find notebooks stresskit data tools -type f \
 	-not -path '*/__pycache__/*' -not -path '*/.ipynb_checkpoints/*' -not -name '* *')
 
-.PHONY: book test lint lab student results bench release-check
+.PHONY: book test lint lab student results model bench release-check
 
 book: .venv/ready ## Fetch the public data, and build the site into _build/html.
 	@$(BIN)/stresskit data fetch || echo "Building without it: those pages will use recorded results."
@@ -29,6 +29,9 @@ student: .venv/ready ## Write the notebooks without solutions into _build/studen
 
 results: .venv/ready ## Recompute data/results. ONLY=chapter or ONLY=chapter.analysis does a part.
 	$(BIN)/python -m tools.results --jobs $(JOBS) $(ONLY)
+
+model: .venv/ready ## Train the default model on the public lab sets.
+	$(BIN)/stresskit train --out stresskit/default_model.json
 
 bench: .venv/ready ## Measure speed and memory.
 	@set -e; for script in tests/benchmarks/bench_*.py; do echo "== $$script"; $(BIN)/python $$script; done

@@ -16,6 +16,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - pooch>=1.8
+  - python-dateutil>=2.8.2
   - requests>=2.32
   - scikit-learn>=1.6
   - scipy>=1.14

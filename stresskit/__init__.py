@@ -7,12 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from stresskit._cards import train
     from stresskit.errors import DataUnavailableError, StresskitError
     from stresskit.evaluation import evaluate
+    from stresskit.io._read import read
+    from stresskit.io._study import read_study
     from stresskit.pipeline import extract, prepare
     from stresskit.recipe import Recipe
     from stresskit.recording import Beats, Recording, Report, Signal, Study, Task
     from stresskit.result import Result, compare
+    from stresskit.scoring import Scores, minute_features, score
     from stresskit.training import Model, fit
 
 __version__ = "0.1.0"
@@ -25,6 +29,7 @@ __all__ = [
     "Recording",
     "Report",
     "Result",
+    "Scores",
     "Signal",
     "StresskitError",
     "Study",
@@ -33,11 +38,19 @@ __all__ = [
     "evaluate",
     "extract",
     "fit",
+    "minute_features",
     "prepare",
+    "read",
+    "read_study",
+    "score",
+    "train",
 ]
 
 # Cheapest first: asking for a type does not import scikit-learn.
-_HOMES = ("errors", "recording", "recipe", "pipeline", "result", "training", "evaluation")
+_HOMES = (
+    *("errors", "recording", "io._read", "io._study", "recipe", "pipeline", "result", "training"),
+    *("evaluation", "scoring", "_cards"),
+)
 
 
 def __getattr__(name: str) -> Any:

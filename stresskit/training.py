@@ -1,6 +1,8 @@
 """Fit a recipe to a study, and predict for anyone."""
 
+import os
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from sklearn.pipeline import Pipeline
 from stresskit import _tuning, pipeline
 from stresskit._smoothing import choose_network, smooth
 from stresskit.errors import StresskitError
+from stresskit.io._write import write_all
 from stresskit.recipe import WINDOW_COLUMNS, Recipe
 from stresskit.recording import Array, Recording, Study
 
@@ -85,11 +88,15 @@ def predictions(
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Model:
-    """A fitted recipe: the `features` that it uses, and the `choices` that tuning made."""
+    """A fitted recipe: the `features` that it uses, and the `choices` that tuning made.
+
+    One from `train` has a `card`: what it learned from, and its scores on people left out.
+    """
 
     recipe: Recipe
     features: list[str]
     choices: dict[str, Any]
+    card: dict[str, Any] = field(default_factory=dict, repr=False)
     _pipeline: Pipeline = field(repr=False)
     _platt: tuple[float, float] | None = field(repr=False)
     _never_missing: list[str] = field(repr=False)
@@ -104,6 +111,19 @@ class Model:
                 "Fit one with fewer features."
             )
         return self._predict(windows, self.recipe.replace(smooth_over="recording"))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model as versioned JSON. Your own functions and estimators cannot be stored."""
+        from stresskit._model_files import to_json
+
+        write_all({Path(path).expanduser(): to_json(self)})
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str] | None = None) -> "Model":
+        """The model that `save` wrote; with no path, the default model. No code is run."""
+        from stresskit._model_files import load
+
+        return load(path)
 
     def _predict(self, windows: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
         x = examples_of(windows, self.features).x

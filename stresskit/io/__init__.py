@@ -1,1 +1,1 @@
-"""Readers of devices' file formats."""
+"""Readers of devices' files and of study folders: `stresskit.read` and `stresskit.read_study`."""

@@ -51,7 +51,8 @@ class Chart:
     """Axes to draw on. Each method adds a layer and returns the chart.
 
     `x` and `y` label the axes, with units. `data` is as in `plots.figure`. `categories` names
-    the places 0, 1, 2, … of the x axis. A layer with a `label` appears in the legend.
+    the places 0, 1, 2, … of the x axis, and `xticks` any (place, text). A layer with a `label`
+    appears in the legend.
     """
 
     def __init__(
@@ -65,7 +66,9 @@ class Chart:
         ylim: Limits | None = None,
         categories: Sequence[str] = (),
         height: int = 200,
+        xticks: Sequence[tuple[float, str]] = (),
     ) -> None:
+        self._xticks = list(xticks)
         self._title, self._x, self._y, self._source = title, x, y, source_of(data)
         self._xlim = xlim or ((-0.6, len(categories) - 0.4) if len(categories) else None)
         self._ylim, self._categories, self._height = ylim, list(categories), height
@@ -244,7 +247,7 @@ class Chart:
         def text(x: object, y: object, words: str, more: str = "") -> str:
             return f'<text x="{x}" y="{y}"{more}>{escape(words)}</text>'
 
-        across = list(enumerate(self._categories)) or _ticks(x0, x1, 9)
+        across = self._xticks or list(enumerate(self._categories)) or _ticks(x0, x1, 9)
         up = _ticks(y0, y1, max(3, height // 32))
         grid = "".join(f"M0 {sy(value):g}H{width}" for value, _ in up)
         labels = [

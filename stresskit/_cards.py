@@ -1,0 +1,68 @@
+"""Fit a model to one study or several, with a card that says how it does on strangers."""
+
+from dataclasses import replace
+from typing import Any
+
+from stresskit import __version__, pipeline, training
+from stresskit._progress import progress
+from stresskit.errors import StresskitError
+from stresskit.evaluation import evaluate
+from stresskit.recipe import Recipe
+from stresskit.recording import Study
+from stresskit.result import Result
+from stresskit.training import Model
+
+# The default model's recipe and data. After changing either, run `make model`.
+DEFAULT_RECIPE = Recipe(
+    min_coverage=0.25,
+    classifier="logistic",
+    grid={"C": (0.01, 0.1, 1.0), "class_weight": ("balanced",)},
+    temporal="mishra",
+)
+DEFAULT_DATA = ("gudb", "noneeg", "wearable-stress", "stress-predict")
+
+
+def _pooled(studies: list[Study]) -> Study:
+    people = (replace(r, person=f"{s.name} {r.person}") for s in studies for r in s)
+    return Study(" + ".join(study.name for study in studies), tuple(people))
+
+
+def _row(result: Result, left_out: str) -> dict[str, Any]:
+    scores = {"always_f1": result.always_stress.metrics["f1"]}
+    for name in ("auc", "f1", "recall", "false_positive_rate"):
+        low, high = result.intervals[name]
+        scores |= {name: result.metrics[name], f"{name}_low": low, f"{name}_high": high}
+    counts = {"people": result.people, "windows": result.windows}
+    rounded = {name: round(float(value), 3) for name, value in scores.items()}
+    return {"data": result.data, "left_out": left_out, **counts, **rounded}
+
+
+def train(*studies: Study, recipe: Recipe = DEFAULT_RECIPE) -> Model:
+    """A model fitted on all these studies, whose `card` gives its scores on people left out.
+
+    With several studies, each in turn is left out whole. With one, each person is. The recipe is
+    the default model's, unless you give another.
+    """
+    if not studies or not all(isinstance(study, Study) for study in studies):
+        raise StresskitError("train takes one or more studies, and then recipe=.")
+    if len({study.name for study in studies}) < len(studies):
+        raise StresskitError("Two of the studies have the same name. Give each once.")
+    sizes = []
+    for study in studies:
+        training.check_people(extraction := pipeline.run(recipe, study), study, 1)
+        people = extraction.windows["person"][pipeline.is_scored(extraction.windows)]
+        sizes.append({"data": study.name, "people": people.nunique(), "windows": len(people)})
+    if len(studies) == 1:
+        held_out = [_row(evaluate(recipe, studies[0]), "person")]
+    else:
+        held_out = [
+            _row(evaluate(recipe, s, train=_pooled([o for o in studies if o is not s])), "study")
+            for s in progress(studies, len(studies))
+        ]
+    card = {
+        "stresskit": __version__,
+        "simulated": any(study.simulated for study in studies),
+        "trained_on": sizes,
+        "held_out": held_out,
+    }
+    return replace(training.fit(recipe, _pooled(list(studies))), card=card)

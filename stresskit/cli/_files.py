@@ -1,0 +1,199 @@
+"""`stresskit info`, `features` and `score`: a user's own files, one or a folder of them."""
+
+import argparse
+import json
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from stresskit.cli._bar import progress_bar
+from stresskit.errors import StresskitError
+
+if TYPE_CHECKING:
+    from stresskit.io._export import Export
+
+READING: dict[str, dict[str, Any]] = {
+    "fs": {"type": float, "metavar": "HZ", "help": "the sampling rate, which is never guessed"},
+    "kind": {"help": "what it holds: rr, beats (their times), hr, ecg, ppg, resp or eda"},
+    "column": {"metavar": "NAME", "help": "the column or channel to read, or its number from 1"},
+    "unit": {"help": "s or ms, of intervals or of beats' times"},
+    "time_unit": {"metavar": "UNIT", "help": "s, ms, us, ns, min or h, of the time column"},
+    "timezone": {"metavar": "ZONE", "help": "where the wearer was, such as Europe/Berlin"},
+    "sheet": {"metavar": "NAME", "help": "the sheet of an Excel workbook"},
+}
+
+
+def register(commands: Any) -> None:
+    def command(run: Callable[[argparse.Namespace], None], help: str) -> argparse.ArgumentParser:
+        parser = commands.add_parser(run.__name__, help=help, description=help.capitalize() + ".")
+        parser.add_argument("file", metavar="FILE", help="a device's export, or a folder of them")
+        group = parser.add_argument_group("if a file is ambiguous")
+        for name, settings in READING.items():
+            group.add_argument("--" + name.replace("_", "-"), **settings)
+        parser.set_defaults(run=run)
+        return parser
+
+    parser = command(info, "show what a file holds")
+    parser.add_argument("--json", action="store_true", help="print it as JSON")
+    command(features, "print each minute's heart rate and variability as a table")
+    parser = command(score, "write a report of a recording's stress")
+    parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write in")
+    parser.add_argument("--model", metavar="FILE", help="from `stresskit train`; else the default")
+
+
+class _Inputs:
+    """The recordings that FILE names. In a folder, one that fails does not stop the others."""
+
+    def __init__(self, options: argparse.Namespace) -> None:
+        from stresskit.io._export import Options, about
+        from stresskit.io._read import files_in, is_one_recording
+
+        self.options = Options(**{name: getattr(options, name) for name in READING})
+        self.path, self.failed = Path(options.file).expanduser(), dict[Path, str]()
+        with about(options.file):
+            if not options.file:
+                raise StresskitError("Name a file.")
+            self.many = not is_one_recording(self.path)
+            self.paths = files_in(self.path) if self.many else [self.path]
+            if not self.paths:
+                raise StresskitError("It holds no recording.")
+
+    def each(self, work: Callable[[Path, "Export"], None]) -> None:
+        from stresskit._progress import listening, progress
+        from stresskit.io._export import about
+        from stresskit.io._read import load
+
+        def run(path: Path) -> None:
+            export = load(path, self.options)
+            with about(path):
+                work(path, export)
+
+        with progress_bar("Files" if self.many else "Working"):
+            if not self.many:
+                return run(self.path)
+            for path in progress(self.paths, len(self.paths)):
+                try:
+                    with listening(lambda done, total: None):
+                        run(path)
+                except StresskitError as error:
+                    self.failed[path] = str(error)
+
+    def finish(self) -> None:
+        for problem in self.failed.values():
+            _say(problem)
+        if self.failed:
+            raise StresskitError(f"{len(self.failed)} of {len(self.paths)} files were not read.")
+
+
+def _say(text: str) -> None:
+    from stresskit.io._write import printable
+
+    print(f"stresskit: {printable(text)}", file=sys.stderr)
+
+
+def _described(summary: dict[str, Any]) -> Iterator[str]:
+    began = f", from {summary['start']}" if summary["start"] else ""
+    yield f"{summary['file']}: {summary['format']}, {summary['duration_s']:,} s{began}"
+    for c in summary["channels"]:
+        rate = f"at {c['fs']:g} Hz" if c["fs"] else "intervals"
+        more = [f"{c['axes']} axes" * (c["axes"] > 1), c["unit"] and f"in {c['unit']}"]
+        more.append(f"{c['missing']:,} missing" * bool(c["missing"]))
+        yield ", ".join([f"  {c['name']:6}{c['samples']:>12,} {rate}", *filter(None, more)])
+    yield from (f"  Note: {note}" for note in summary["notes"])
+
+
+def info(options: argparse.Namespace) -> None:
+    from stresskit.io._write import printable
+
+    inputs, found = _Inputs(options), []
+    inputs.each(lambda _, export: found.append(export.summary()))
+    if options.json:
+        print(json.dumps(found if inputs.many else found[0], indent=1, allow_nan=False))
+    else:
+        for summary in found:
+            print("\n".join(map(printable, _described(summary))))
+    inputs.finish()
+
+
+def features(options: argparse.Namespace) -> None:
+    import pandas as pd
+
+    from stresskit.io._write import csv_text
+
+    inputs, tables = _Inputs(options), []
+
+    def measure(path: Path, export: "Export") -> None:
+        from stresskit.scoring import minute_features
+
+        tables.append(table := minute_features(export.recording()))
+        if inputs.many:
+            table.insert(0, "file", path.name)
+        for note in export.recording().notes:
+            _say(f"{path.name}: {note}")
+
+    inputs.each(measure)
+    if tables:
+        sys.stdout.write(csv_text(pd.concat(tables)))
+    inputs.finish()
+
+
+def _folders(paths: list[Path]) -> dict[Path, str]:
+    """A name for each recording's folder, distinct even where a disk ignores case."""
+    names, taken = {}, {"index.html"}
+    for path in paths:
+        stem = "".join(c if c.isalnum() or c in "-_" else "_" for c in path.stem)[:60]
+        options = (stem + f"-{number}" * (number > 1) for number in range(1, len(paths) + 2))
+        names[path] = next(name for name in options if name.casefold() not in taken)
+        taken.add(names[path].casefold())
+    return names
+
+
+def score(options: argparse.Namespace) -> None:
+    from stresskit import report, scoring
+    from stresskit.io._write import check_targets, printable, write_all
+    from stresskit.report._page import index_page
+    from stresskit.training import Model
+
+    inputs, out = _Inputs(options), Path(options.out).expanduser()
+    if inputs.path.is_dir() and out.resolve() == inputs.path.resolve():
+        raise StresskitError(f"{out} is the input's folder. Choose another --out.")
+    inputs.paths = [p for p in inputs.paths if not inputs.many or p.resolve() != out.resolve()]
+    folders = _folders(inputs.paths) if inputs.many else {inputs.path: ""}
+    kept = [file for p in inputs.paths for file in (p.iterdir() if p.is_dir() else [p])]
+    kept += [Path(options.model).expanduser()] if options.model else []
+    targets = [out / folder / name for folder in folders.values() for name in report.FILES]
+    check_targets(targets + [out / "index.html"] * inputs.many, kept)
+    model, rows = Model.load(options.model), {}
+
+    def write(path: Path, export: "Export") -> None:
+        scores = scoring.score(export.recording(), model)
+        write_all(report.contents(scores, export, out / folders[path]), kept)
+        minutes, scored = scores.minutes, scores.minutes["probability"].count()
+        rows[path] = {
+            "folder": folders[path],
+            "duration_s": scores.recording.duration,
+            "usable": minutes["usable"].mean(),
+            "episodes": len(scores.episodes),
+            "problem": "" if scored else scores.warnings[0],
+            "line": f"{scored:,} of {len(minutes):,} minutes scored; episodes: {len(scores.episodes)}.",
+            "notes": [*scores.recording.notes, *scores.warnings],
+        }
+
+    inputs.each(write)
+    for path, row in rows.items():
+        print(printable(f"{path.name}: {row['line']}"))
+        for note in [row["problem"]] * bool(row["problem"]) if inputs.many else row["notes"]:
+            print(printable(f"  {note}"))
+    if inputs.many and rows:
+        rows |= {
+            path: {"folder": "", "problem": why.removeprefix(f"{path}: ")}
+            for path, why in inputs.failed.items()
+        }
+        write_all(
+            {out / "index.html": index_page([{"file": p.name, **rows[p]} for p in inputs.paths])},
+            kept,
+        )
+    if rows:
+        print(printable(f"Wrote {out / ('index.html' if inputs.many else 'report.html')}"))
+    inputs.finish()

@@ -1,0 +1,58 @@
+"""`stresskit train`."""
+
+import argparse
+import importlib
+from pathlib import Path
+from typing import Any
+
+from stresskit import papers
+from stresskit.cli._bar import progress_bar
+from stresskit.errors import StresskitError
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser("train", help="fit a model, score it on strangers, and save it")
+    parser.add_argument(
+        "--data",
+        action="append",
+        metavar="NAME",
+        help="a data set or a study folder; repeat it. By default, the four public lab sets",
+    )
+    parser.add_argument("--recipe", metavar="PAPER|FILE", help="by default, the default model's")
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="the model's JSON")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> None:
+    from stresskit import _cards, _model_files
+    from stresskit.io._write import check_targets, printable, write_all
+    from stresskit.papers._common import HEART, study_of
+    from stresskit.recipe import Recipe
+
+    names, recipe = options.data or _cards.DEFAULT_DATA, _cards.DEFAULT_RECIPE
+    inputs = [p for name in names for p in Path(name).rglob("*") if p.suffix != ".json"]
+    if options.recipe in papers.names():
+        recipe = importlib.import_module(f"stresskit.papers.{options.recipe}").RECIPE
+    elif options.recipe and Path(options.recipe).is_file():
+        recipe = Recipe.from_json(Path(options.recipe).read_bytes())
+        inputs.append(Path(options.recipe))
+    elif options.recipe:
+        raise StresskitError(
+            f"--recipe is a file, or one of {', '.join(papers.names())}; got {options.recipe!r}."
+        )
+    check_targets([options.out], inputs)
+    with progress_bar("Training"):
+        studies = [study_of(name, {*HEART, *recipe.channels(_held(name))}) for name in names]
+        model = _cards.train(*studies, recipe=recipe)
+    write_all({options.out: _model_files.to_json(model)}, inputs)
+    for row in model.card["held_out"]:
+        people = f"{row['people']} {'simulated ' * model.card['simulated']}people"
+        auc = f"AUC {row['auc']:.2f} ({row['auc_low']:.2f} to {row['auc_high']:.2f})"
+        print(printable(f"{row['data']}, {people}, held out: {auc}, F1 {row['f1']:.2f}"))
+    print(printable(f"Wrote {options.out}"))
+
+
+def _held(name: str) -> tuple[str, ...] | None:
+    from stresskit import datasets
+
+    return datasets.describe(name).channels if name in datasets.names() else None

@@ -1,0 +1,106 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from stresskit.io._export import quoted
+from stresskit.recording import Array
+
+_UNIT = r"(?:ms|msec|s|sec|bpm|[mμu]v|[μu]s|g|%|°c)\.?"
+NUMBER = re.compile(
+    rf"\(?[-+−–]?(?:\d+(?:[.,'’ ]\d+)*[.,]?|[.,]\d+)(?:e[-+]?\d+)?[-)]?\s?(?:{_UNIT})?", re.I
+)
+MISSING = re.compile(r"|[-–—.?]+|n\.?/?a\.?|na[nt]|null|none|[-+]?inf(inity)?|#[a-z/0]+[!?]?", re.I)
+_CLOCK = re.compile(r"[^:]{0,24}?(?<!\d)\d{1,4}:\d\d.{0,30}")
+_DATE = re.compile(r"\d{1,4}[-/. ](\d{1,2}|[a-z]{3,9})[-/. ]\d{1,4}|[a-z]{3,9} \d\d?, \d{4}", re.I)
+_DATE_WORDS = re.compile(
+    r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)[a-z]*"
+    r"|utc|gmt|[ap]\.?m|[tz]",
+    re.I,
+)
+_GROUPED = r"-?[1-9]\d{0,2}(?:%s\d{3})+"
+
+
+def plain(text: str) -> str:
+    """Without invisible characters, surrounding space, or full-width forms."""
+    if not text.isascii():
+        text = re.sub("[\u200b-\u200f\ufeff\xad]", "", unicodedata.normalize("NFKC", text))
+    return text.strip().strip("\"'").strip()
+
+
+def is_time(cell: str) -> bool:
+    """Whether a cell looks like a date, a time of day, or both."""
+    shaped = len(cell) < 60 and (_CLOCK.fullmatch(cell) or _DATE.fullmatch(cell))
+    return bool(shaped) and not re.search(r"[^\d\s:.,/+\-\[\]]", _DATE_WORDS.sub("", cell))
+
+
+def is_value(cell: str) -> bool:
+    return len(cell) < 60 and (bool(NUMBER.fullmatch(cell)) or is_time(cell))
+
+
+def texts(cells: pd.Series) -> pd.Series:
+    return pd.Series([plain(str(c)) for c in cells.astype(object).fillna("")], cells.index, object)
+
+
+def _floats(cells: pd.Series) -> Array:
+    values = pd.to_numeric(cells, errors="coerce").to_numpy(float, copy=True, na_value=np.nan)
+    values[~(np.abs(values) < 1e30)] = np.nan
+    return values
+
+
+def _groups_thousands(cells: pd.Series, mark: str) -> bool:
+    """Whether "1,114" is a thousand and more: it is, if that keeps it nearer its neighbours."""
+    marked = cells.str.contains(mark, regex=False).to_numpy(bool)
+    if not cells[marked].str.fullmatch(_GROUPED % re.escape(mark)).all():
+        return False
+    if (cells[marked].str.count(re.escape(mark)) > 1).any():
+        return True
+    edges = np.flatnonzero(np.diff(marked))
+    jumps = [
+        np.nansum(np.abs(np.diff(np.log1p(np.abs(_floats(cells.str.replace(mark, by))))))[edges])
+        for by in ("", ".")
+    ]
+    return bool(jumps[0] < jumps[1])
+
+
+def _tidied(cells: pd.Series) -> pd.Series:
+    cells = texts(cells)
+    cells = cells.where(cells.str.fullmatch(NUMBER), "")
+    for old, new in (
+        (rf"(?i)\s?{_UNIT}$|['’ ]|[.,]$", ""),
+        (r"[−–]", "-"),
+        (r"^\((.*)\)$|^(.*)-$", r"-\1\2"),
+    ):
+        cells = cells.str.replace(old, new, regex=True)
+    for mark, other in (",.", ".,"):
+        if cells.str.contains(rf"\{mark}\d{{3}}\{other}").any():  # As in 1,114.5.
+            return cells.str.replace(mark, "").str.replace(",", ".")
+    for mark in ",.":
+        if _groups_thousands(cells, mark):
+            cells = cells.str.replace(mark, "")
+    return cells.str.replace(",", ".")
+
+
+def numbers(cells: pd.Series, notes: list[str] | None = None) -> Array:
+    """A column as floats, with NaN for what is no number. The index is each cell's row."""
+    if cells.dtype.kind in "biuf":
+        return _floats(cells)
+    if cells.dtype.kind == "m":
+        return _floats(cells.dt.total_seconds())
+    values = _floats(cells)
+    size = np.abs(values[~np.isnan(values)])
+    whole = size % 1 == 0
+    # Whole numbers in the hundreds among fractions above one may be 998 among 1.114.
+    doubtful = (whole & (size > 99)).any() and not whole.all() and 1 <= size[~whole].min() < 10
+    if doubtful or not texts(cells[np.isnan(values)]).str.fullmatch(MISSING).all():
+        values = _floats(_tidied(cells))
+        odd = texts(cells[np.isnan(values)])
+        if notes is not None and len(odd := odd[~odd.str.fullmatch(MISSING).astype(bool)]):
+            notes.append(
+                f"Cells that are not numbers count as missing: {len(odd):,}, "
+                f"the first in row {odd.index[0]} ({quoted(odd.iloc[0])})."
+            )
+    return values

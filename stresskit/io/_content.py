@@ -1,0 +1,122 @@
+"""What a column holds, judged by its values. This is where the usual mix-ups are caught."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from stresskit.errors import StresskitError
+from stresskit.recording import Array
+
+RR_S = (0.25, 2.5)  # The usual interval of a recording lies between these.
+UNNAMED_RR_S = (0.3, 1.6)  # Narrower, since a 12-bit waveform lies near 2,048.
+BPM = (30.0, 220.0)
+LEAST_WAVEFORM_HZ = 10.0
+ENOUGH = 30_000  # Values to judge by.
+
+
+def known(values: Array) -> Array:
+    return values[~np.isnan(values)]
+
+
+def usual(values: Array) -> float:
+    """The median, leaving out the zeros that devices write for nothing."""
+    values = known(values[values != 0])
+    return float(np.median(values)) if len(values) else 0.0
+
+
+def rises(values: Array) -> bool:
+    """Whether values are a running total, as times are and intervals are not."""
+    steps = np.diff(known(values))
+    steps = steps[steps != 0]
+    return len(steps) > 1 and (steps > 0).mean() > 0.98 and np.nanmax(values) > 3 * usual(steps)
+
+
+def scale_of(interval: float, within: tuple[float, float] = RR_S) -> str | None:
+    """The unit in which this would be a heartbeat's length."""
+    return next(
+        (u for u, k in (("s", 1), ("ms", 1e3)) if within[0] <= interval / k <= within[1]), None
+    )
+
+
+def _spiky(x: Array) -> bool:
+    """Whether there are tall, regular spikes. An artefact among intervals is one value wide."""
+    z = x - median_filter(x, 101, mode="mirror")
+    z *= np.sign(np.sum(z**3))
+    top = np.percentile(z, 99.5)
+    edges = np.flatnonzero(np.diff(z > top / 2, prepend=False, append=False))
+    starts, widths = edges[::2], np.diff(edges)[::2]
+    if len(starts) < 5 or top < 5 * np.median(np.abs(z)) or np.median(widths) < 2:
+        return False
+    apart = np.diff(starts)
+    return bool(np.median(apart) > 20 and np.median(np.abs(apart / np.median(apart) - 1)) < 0.15)
+
+
+def is_waveform(values: Array) -> bool:
+    """Whether values swing through zero, spike as an ECG does, or rise and fall as a pulse does."""
+    x = known(values[: 10 * ENOUGH])[:ENOUGH]
+    if len(x) and (x < 0).mean() > 0.1:
+        return True
+    if len(x) < 200 or not np.ptp(x):
+        return False
+    step = np.diff(x) - np.diff(x).mean()
+    power = float(np.mean(step**2)) or 1.0
+    smooth = np.mean(step[1:] * step[:-1]) > 0.7 * power
+    return bool(smooth and abs(np.mean(step**3)) > 0.4 * power**1.5) or _spiky(x)
+
+
+def is_rate(values: Array) -> bool:
+    x = known(values[values != 0])
+    return len(x) > 0 and ((x >= BPM[0]) & (x <= BPM[1])).mean() > 0.95
+
+
+def is_intervals(values: Array) -> bool:
+    if not scale_of(usual(values), UNNAMED_RR_S) or is_waveform(values):
+        return False
+    x = known(values)[:ENOUGH]  # No heart changes as gently as, say, skin conductance.
+    return len(np.unique(x)) < 100 or np.abs(np.diff(x)).mean() > 0.001 * usual(x)
+
+
+def waveform_kind(values: Array, fs: float) -> str:
+    """ "ecg" or "ppg". A QRS complex has much of its power above 8 Hz, and a pulse almost none."""
+    from scipy.signal import welch
+
+    x = known(values[: int(600 * fs)])
+    if fs < 50:
+        return "ppg"
+    if len(x) < 4 * fs or not np.ptp(x):
+        return "ecg"
+    hz, power = welch(x, fs, nperseg=int(2 * fs), average="median", detrend="linear")
+    floor = np.median(power[hz > 0.4 * fs])
+    pulse, qrs = (power[(hz >= a) & (hz <= b)] for a, b in ((1, 4), (10, 20)))
+    return "ppg" if (qrs - floor).sum() < 0.03 * (pulse - 3 * floor).sum() else "ecg"
+
+
+def guess(values: Array, fs: float | None, *, could_be_rate: bool) -> str:
+    """The kind of a column whose name says nothing. `fs` is its rows' rate, if that is known."""
+    if rises(values):
+        return "beats"
+    rate, intervals = is_rate(values), is_intervals(values)
+    if fs is not None and fs >= LEAST_WAVEFORM_HZ:
+        if rate and not is_waveform(values):
+            raise StresskitError(
+                f"Its values look like heart rate in bpm, and not like a waveform at {fs:g} Hz. "
+                "Give --kind hr with its true rate, or --kind ecg or --kind ppg."
+            )
+        if intervals and len(values) < 60 * fs and np.ptp(known(values)):
+            raise StresskitError(
+                f"Its values look like RR intervals, and not like a waveform at {fs:g} Hz. "
+                "Give --kind rr, or --kind ecg or --kind ppg."
+            )
+        return waveform_kind(values, fs)
+    if intervals:
+        return "rr"
+    if rate and could_be_rate and not is_waveform(values):
+        return "hr"
+    if fs is None:
+        raise StresskitError(
+            "Its values do not look like RR intervals, and it states no sampling rate. For a "
+            "waveform give --fs HZ; otherwise say what it is with --kind."
+        )
+    raise StresskitError(
+        f"Its values, near {usual(values):.4g} at {fs:.3g} Hz, are not recognised. Say what they "
+        "are with --kind, or give the times' unit with --time-unit."
+    )

@@ -1,0 +1,198 @@
+"""What every reader is told, and what it gives."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta, timezone
+from numbers import Real
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from stresskit.errors import StresskitError, check_choice
+from stresskit.recording import DAY_S, Beats, Recording, Signal
+
+KINDS = ("rr", "beats", "hr", "ecg", "ppg", "resp", "eda")
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
+MOST_DAYS = 100
+MOST_HZ = 20_000.0
+EPOCH = datetime(1970, 1, 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """What settles an ambiguous file. `stresskit.read` describes each."""
+
+    fs: float | None = None
+    kind: str | None = None
+    column: str | int | None = None
+    unit: str | None = None
+    time_unit: str | None = None
+    timezone: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.fs is not None and not (isinstance(self.fs, Real) and 1e-3 <= self.fs <= MOST_HZ):
+            raise StresskitError(f"--fs must be from 0.001 to {MOST_HZ:g} Hz; got {self.fs!r}.")
+        for name, choices in (("kind", KINDS), ("unit", ("s", "ms")), ("time_unit", SECONDS)):
+            if getattr(self, name) is not None:
+                check_choice(name.replace("_", " "), getattr(self, name), choices)
+        try:
+            _ = self.zone
+        except (KeyError, ValueError, OSError, TypeError):
+            raise StresskitError(
+                f"Unknown time zone {self.timezone!r}. Give one such as Europe/Berlin or UTC."
+            ) from None
+
+    @property
+    def zone(self) -> ZoneInfo | None:
+        return None if self.timezone is None else ZoneInfo(self.timezone)
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A time on one of four clocks.
+
+    "elapsed" counts from the file's own zero, and "day" from a midnight. "local" and "utc" count
+    from 1970; with "utc", `offset` is how far local time is ahead, if that is known.
+    """
+
+    seconds: float = 0.0
+    clock: str = "elapsed"
+    offset: float | None = None
+
+    def __add__(self, seconds: float) -> "Moment":
+        return Moment(self.seconds + float(seconds), self.clock, self.offset)
+
+    @classmethod
+    def of(cls, moment: datetime) -> "Moment":
+        return cls((moment - EPOCH).total_seconds(), "local")
+
+    def within(self, zone: ZoneInfo | None) -> "Moment":
+        """The same moment, given that the wearer was in `zone`."""
+        if zone is None or self.clock not in ("local", "utc"):
+            return self
+        naive = EPOCH + timedelta(seconds=self.seconds)
+        aware = naive.replace(tzinfo=UTC if self.clock == "utc" else zone).astimezone(zone)
+        return Moment(aware.timestamp(), "utc", (aware.utcoffset() or timedelta()).total_seconds())
+
+    @property
+    def wall(self) -> float | None:
+        """What a clock on the wall showed, in seconds."""
+        if self.clock == "utc":
+            return None if self.offset is None else self.seconds + self.offset
+        return None if self.clock == "elapsed" else self.seconds
+
+    def since(self, other: "Moment") -> float | None:
+        """Seconds after `other`, or None if the two clocks cannot be compared."""
+        if self.clock == other.clock != "day":
+            return self.seconds - other.seconds
+        if self.wall is None or other.wall is None:
+            return None
+        if "day" in (self.clock, other.clock):
+            return (self.wall - other.wall + DAY_S / 2) % DAY_S - DAY_S / 2
+        return self.wall - other.wall
+
+    def text(self) -> str | None:
+        """In ISO 8601, as far as it is known."""
+        if self.clock == "elapsed":
+            return None
+        moment = EPOCH + timedelta(seconds=round(self.seconds + (self.offset or 0)))
+        if self.clock == "utc":
+            moment = moment.replace(tzinfo=timezone(timedelta(seconds=self.offset or 0)))
+        return moment.time().isoformat() if self.clock == "day" else moment.isoformat()
+
+
+@dataclass
+class Export:
+    """What a file held. All times count from `start`."""
+
+    format: str
+    signals: dict[str, Signal] = field(default_factory=dict)
+    beats: Beats | None = None
+    start: Moment = field(default_factory=Moment)
+    marks: list[float] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    name: str = ""
+
+    def recording(self, person: str | None = None) -> Recording:
+        wall = None if self.start.wall is None else round(self.start.wall, 3)
+        dated = wall is not None and self.start.clock != "day"
+        return Recording(
+            person or self.name,
+            signals=self.signals,
+            beats=self.beats,
+            marks=tuple(self.marks),
+            time_of_day=None if wall is None else wall % DAY_S,
+            weekday=int(wall // DAY_S + EPOCH.weekday()) % 7 if wall and dated else None,
+            notes=tuple(dict.fromkeys(self.notes)),
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """What `stresskit info --json` prints."""
+        series: dict[str, tuple[float | None, str, np.ndarray]] = {
+            name: (s.fs, s.unit, s.values) for name, s in self.signals.items()
+        }
+        if self.beats:
+            series = {"beats": (None, "s", self.beats.intervals), **series}
+        channels = [
+            {
+                "name": name,
+                "fs": fs and round(float(fs), 4),
+                "unit": unit,
+                "samples": len(values),
+                "axes": 1 if values.ndim == 1 else values.shape[1],
+                "missing": int(np.isnan(values).reshape(len(values), -1).any(axis=1).sum()),
+            }
+            for name, (fs, unit, values) in series.items()
+        ]
+        recording = self.recording()
+        return {
+            "version": 1,
+            "file": self.name,
+            "format": self.format,
+            "start": self.start.text(),
+            "duration_s": round(recording.duration, 3),
+            "channels": channels,
+            "marks": len(self.marks),
+            "notes": list(recording.notes),
+        }
+
+
+def check_span(seconds: float) -> None:
+    if not seconds <= MOST_DAYS * DAY_S:
+        raise StresskitError(
+            f"Its times span {seconds / DAY_S:.3g} days, and the limit is {MOST_DAYS}. "
+            "Look for a wrong time stamp, or split it."
+        )
+
+
+def quoted(text: object) -> str:
+    """A user's text, short and harmless enough for a message."""
+    text = str(text)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+@contextmanager
+def about(name: object) -> Iterator[None]:
+    """Put the name of the file, or the row, before any error's message."""
+    try:
+        yield
+    except StresskitError as error:
+        raise type(error)(f"{name}: {error}") from None
+    except OSError as error:
+        raise StresskitError(f"{name}: {error.strerror or error}.") from None
+    except MemoryError:
+        raise StresskitError(f"{name}: It does not fit in memory. Split it.") from None
+
+
+@contextmanager
+def damaged(what: str) -> Iterator[None]:
+    """Around another library's parser, which may raise anything at all on a broken file."""
+    try:
+        yield
+    except (StresskitError, MemoryError):
+        raise
+    except Exception as error:
+        raise StresskitError(f"It is not a whole {what} ({str(error)[:100]}).") from None

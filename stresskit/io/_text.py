@@ -1,0 +1,227 @@
+"""Delimited text: its encoding, its delimiter, and where its header and its data begin."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import IO
+
+import pandas as pd
+
+from stresskit._progress import progress
+from stresskit.errors import StresskitError
+from stresskit.io._cells import MISSING, is_value, plain
+from stresskit.io._names import is_unit, name_of
+from stresskit.io._source import Source
+
+HEAD_BYTES, HEAD_ROWS, BLOCK = 1 << 18, 400, 1 << 22
+MOST_COLUMNS = 500
+CAREFUL_BYTES = 4 * 10**6  # In a larger file, pandas reads the plain numbers before we see them.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# A comment, a rule, or a spreadsheet's summary of the rows above it.
+_ASIDE = r"(#(?![A-Z/0]+[!?]?(?:[,;\t]|$))|//|```|[-=_*]{3}|(?i:(grand )?total|sum|mean|average)\b)"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns, of which `load` reads some. The rows' index is their number in the file.
+
+    `peek` is the first rows. `names` are "" where there is no header, and `above` is any title.
+    """
+
+    names: list[str]
+    peek: pd.DataFrame
+    load: Callable[[Sequence[int]], pd.DataFrame]
+    above: str = ""
+
+
+def encoding_of(head: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:2000:2].count(0), head[1:2000:2].count(0)
+    if max(even, odd) > len(head[:2000]) / 4 > 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return [plain(cell) for cell in re.split(r"\s+(?![(\[])", line.strip())]
+    if not delimiter or len(line) > 100_000:
+        return [plain(cell) for cell in (line.split(delimiter) if delimiter else [line])]
+    return [plain(c) for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+
+
+def _one_number(lines: list[str], mark: str) -> bool:
+    """Whether lines such as "0,812" hold one number each, and not a count and a value."""
+    shape = r"\d{1,3}( \d{3})*([.,]\d+)?" if mark == " " else r"[-−]?[\d.]+(,\d+)?([eE][-+]?\d+)?"
+    parts = [line.split(mark) for line in lines if re.fullmatch(shape + r"( ?[a-z]+)?", line)]
+    if len(parts) < 0.8 * len(lines) or (mark == "," and any("." in p[0][-3:] for p in parts)):
+        return False
+    if any(len(p) != 2 or re.match(r"0\d", p[1]) for p in parts):
+        return True
+    try:
+        return not all(float(a[0]) < float(b[0]) for a, b in pairwise(parts))
+    except ValueError:
+        return True
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The delimiter of the last lines, which are data. "" is for a single column."""
+    last = [line for line in lines if re.search(r"\d", line) and not re.match(_ASIDE, line)][-100:]
+    bare = [re.sub(r'"[^"]*"', "x", line) for line in last]
+
+    def common(mark: str) -> bool:
+        return 2 * sum(mark in line for line in bare) >= max(len(bare), 1)
+
+    if found := next((m for m in "\t;|" if common(m) and (m != "\t" or not common(";"))), None):
+        return found
+    data = [plain(line) for line in last if re.match(r"\s*[-−+.]?\d", line)] or last
+    spaced = [line.split() for line in data if not (":" in line and "," in line)]
+    spaced = [c for c in spaced if len(c) > 1 and all(is_value(x) and x[-1] != "," for x in c)]
+    if 2 * len(spaced) > len(data) and not _one_number(data, " "):
+        return " "
+    header = next((line for line in lines[::-1] if re.match(r'[",]*[^\W\d]', line)), "")
+    named = sum(bool(name_of(cell).role) for cell in header.split(",")[:MOST_COLUMNS])
+    return "," if common(",") and (named > 1 or not _one_number(data, ",")) else ""
+
+
+class Text:
+    """A text file, and the cells of its first lines."""
+
+    def __init__(self, source: Source, delimiter: str | None = None) -> None:
+        head = source.head(HEAD_BYTES)
+        self.source, self.encoding = source, encoding_of(head)
+        text = head.decode(self.encoding, "replace").rstrip("\0\x1a")
+        if len(re.findall(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]", text)) > 2 + len(text) / 50 or (
+            head and not head.strip(b"\0")
+        ):
+            raise StresskitError("It is not text, and not EDF, FIT, WFDB, Excel or a zip either.")
+        if not text.strip():
+            raise StresskitError("It is empty.")
+        lines = re.split(r"\r\n|\r|\n", text.replace("\0", ""))
+        self.lines = lines[: -1 if len(head) == HEAD_BYTES and lines[1:] else None][:HEAD_ROWS]
+        if stated := re.match(r'"?sep=(\\t|[\t;,| ])', self.lines[0], re.I):
+            delimiter, self.lines[0] = stated[1].replace("\\t", "\t"), ""
+        self.delimiter = _delimiter(self.lines) if delimiter is None else delimiter
+        self.rows = [_split(line, self.delimiter) if line else [] for line in self.lines]
+
+    def open(self) -> IO[str]:
+        return io.TextIOWrapper(self.source.open(), self.encoding, "replace")
+
+    def _blocks(self, first: int) -> Iterator[str]:
+        with self.open() as file:
+            for _ in range(first):
+                file.readline()
+            while block := file.read(BLOCK) + file.readline(BLOCK):
+                yield block.replace("\0", "").replace("\x1a", "")
+
+    def load(self, first: int, width: int, columns: Sequence[int]) -> pd.DataFrame:
+        """Some columns, from line `first` (counted from 0) on, without empty rows and asides."""
+        careful, row, parts = self.source.size <= CAREFUL_BYTES, first + 1, []
+        delimiter, data = self.delimiter or "\x1f", "\n".join(self.lines[first:])
+        comma = delimiter != "," and bool(re.search(r"\d,\d", data)) and "." not in data
+        blocks = self._blocks(first)
+        for block in blocks if careful else progress(blocks, self.source.size // BLOCK + 1):
+            block = re.sub(rf'\n"?{_ASIDE}.*', "\n", "\n" + block)
+            if width == 1:
+                block = block.replace('\n""', "\nnan")  # How pandas writes a missing value.
+            try:
+                part = pd.read_csv(
+                    io.StringIO(delimiter.join(map(str, range(width + 1))) + block),
+                    sep=r"\s+" if delimiter == " " else delimiter,
+                    usecols=range(width) if careful else sorted({0, *columns}),
+                    index_col=False,
+                    dtype=object if careful else None,
+                    decimal="," if comma else ".",
+                    keep_default_na=False,
+                    na_values=[""],
+                    skip_blank_lines=False,
+                    skipinitialspace=True,
+                    low_memory=False,
+                    quoting=csv.QUOTE_NONE if block.count('"') % 2 else csv.QUOTE_MINIMAL,
+                )
+            except ValueError:
+                raise StresskitError(f"A quotation mark after row {row} never closes.") from None
+            part.columns, part.index = part.columns.astype(int), part.index + row
+            row += len(part)
+            parts.append(part.dropna(how="all")[list(columns)])
+        return pd.concat(parts) if parts else pd.DataFrame(columns=list(columns), dtype=object)
+
+    def _header(self, known: Callable[[str], object]) -> int | None:
+        """The row above the data that names the most columns, if any is all text."""
+        widths = sorted(sum(map(bool, row)) for row in self.rows if any(map(is_value, row)))
+        least, found, seen = min(widths[len(widths) // 2], 2) if widths else 1, {}, 0
+        for place, row in enumerate(self.rows):
+            cells = [cell for cell in row[:MOST_COLUMNS] if not MISSING.fullmatch(cell)]
+            if any(map(is_value, cells)):
+                seen += len(cells) >= least and all(map(is_value, cells[:2]))
+            elif cells and not (found and all(map(is_unit, cells))):
+                named = sum(bool(known(cell)) for cell in cells)
+                if (len(cells) >= least or (named and row[0] == "")) and (named or not seen):
+                    found.setdefault(tuple(row), (named, place))
+            if seen > (0 if any(named for named, _ in found.values()) else 10):
+                break
+        return max(found.values())[1] if found else None
+
+    def table(self, known: Callable[[str], object] = lambda cell: name_of(cell).role) -> Table:
+        """The data below any titles. `known` says whether a cell is a column's name."""
+        header = self._header(known)
+        names = [] if header is None else list(self.rows[header])
+        below = range(0 if header is None else header + 1, len(self.rows))
+        data = [p for p in below if any(map(is_value, self.rows[p][:MOST_COLUMNS]))]
+        data = [p for p in data if not re.match(_ASIDE, self.lines[p])]
+        if header is None:  # Titles with a number in them, such as "Age, 31".
+            whole = [p for p in data if all(is_value(c) for c in self.rows[p][:2] if c)]
+            data = data[data.index(whole[0]) :] if 2 * len(whole) > len(data) else data
+        if not data:
+            raise StresskitError("It has no rows of numbers.")
+        first, above = data[0], "\n".join(self.lines[: data[0] if header is None else header])
+        while first > below.start and all(map(MISSING.fullmatch, self.rows[first - 1])):
+            first -= 1
+        if header is not None and header + 1 < first:  # A row of units.
+            for place, unit in enumerate(self.rows[header + 1][: len(names)]):
+                names[place] += f" [{unit}]" * bool(unit)
+        width = max(len(names), *(len(self.rows[place]) for place in data))
+        if len(names) < 2 and (width > 64 or (len(data) == 1 and width > 4)):
+            return self._in_a_row(first, names, above)
+        if width > MOST_COLUMNS:
+            raise StresskitError(f"It has {width:,} columns, and the limit is {MOST_COLUMNS}.")
+        if names and all(len(self.rows[p]) == len(names) + 1 and self.rows[p][-1] for p in data):
+            if self.delimiter == "," and not all(self.rows[p][0].isdigit() for p in data[:1]):
+                raise StresskitError("Its rows have one cell more than its header has names.")
+            names = ["", *names]  # R names no column for its row numbers.
+        rows = [self.rows[p] + [""] * (width - len(self.rows[p])) for p in data]
+        return Table(
+            names + [""] * (width - len(names)),
+            pd.DataFrame(rows, [p + 1 for p in data], dtype=object),
+            lambda columns: self._without(self.load(first, width, columns), header),
+            above,
+        )
+
+    def _without(self, cells: pd.DataFrame, header: int | None) -> pd.DataFrame:
+        """Without the repeats of the header that joining files leaves."""
+        column = cells.columns[0]
+        if header is None or column >= len(self.rows[header]) or cells[column].dtype.kind in "if":
+            return cells
+        return cells[cells[column] != self.rows[header][column]]
+
+    def _in_a_row(self, first: int, names: list[str], above: str) -> Table:
+        """One series, written along its lines."""
+        parts = re.split(f"[\n{self.delimiter}]", "".join(self._blocks(first)))
+        cells = pd.DataFrame([cell for cell in parts if cell.strip()], dtype=object)
+        cells.index += 1
+        return Table(names or [""], cells[:HEAD_ROWS], lambda _: cells, above)

@@ -1,0 +1,193 @@
+"""From rows with time stamps to beats and evenly spaced signals.
+
+Stamps are often rounded, or say when a phone received the row. So rows are timed by counting, and
+stamps only show where rows were lost: there, their lead over the count steps up and stays up.
+"""
+
+import numpy as np
+
+from stresskit.errors import StresskitError
+from stresskit.io._export import MOST_HZ, check_span
+from stresskit.recording import Array, Beats, Mask, Signal
+
+NEIGHBOURS = 15
+LEAST_GAP_S = 0.2
+EXACT_S = 0.02
+HOLD_S = (10.0, 60.0)  # The least and the most time for which a heart rate may stand.
+MOST_FILLED_SAMPLES = 10**8
+
+
+def order(times: Array, rows: np.ndarray) -> np.ndarray:
+    """The rows in time order. Jitter is left as it is, and overlapping runs are refused."""
+    step = np.diff(times)
+    if (step <= 0).all() and step.any():
+        return np.arange(len(times))[::-1]
+    back = step < -2
+    if not back.any() and (step < 0).sum() <= 0.4 * len(step):
+        return np.arange(len(times))
+    ranked = np.argsort(times, kind="stable")
+    if back.any() and (np.diff(ranked) != 1).sum() > 3 * (step < 0).sum() + 2:
+        raise StresskitError(
+            f"Time goes back by {-step[back][0]:.0f} s in row {rows[1:][back][0]}. If the clocks "
+            "changed, give --timezone; if these are two recordings, split them."
+        )
+    return ranked
+
+
+def _tolerance(stamps: Array, lead: Array, least: float) -> float:
+    """How far stamps stray. Lost rows only raise their lead, so its falls measure the noise."""
+    noise = -float(np.percentile(np.diff(lead), 1))
+    grain = max((g for g in (1e-3, 1.0, 60.0) if _whole((stamps - stamps[0]) / g)), default=0.0)
+    return max(least, 1.25 * noise, 1.05 * grain * (noise > grain / 100))
+
+
+def _whole(values: Array) -> bool:
+    return bool((np.abs(values - np.round(values)) < 1e-3).all())
+
+
+def _lost(stamps: Array, counted: Array, least: float) -> Array:
+    """The seconds that were lost before each row."""
+    lead, lost = stamps - counted, np.zeros(len(stamps))
+    if len(stamps) < 2:
+        return lost
+    tolerance, rise = _tolerance(stamps, lead, least), np.diff(lead, prepend=lead[0])
+    jumps = np.flatnonzero(rise > tolerance)
+    if rise.min() > -least / 2:
+        lost[jumps] = rise[jumps]
+        return lost
+    reach = max(NEIGHBOURS, int(3 * tolerance * len(counted) / (counted[-1] - counted[0])))
+    bounds, level = np.r_[0, jumps, len(lead)], -np.inf
+    for first, jump, stop in zip(bounds, bounds[1:], bounds[2:], strict=False):
+        before = np.median(lead[max(first, jump - reach) : jump])
+        level = before if jump - first >= reach or level == -np.inf else level
+        after = np.median(lead[jump : min(stop, jump + reach)])
+        # Rows that were only held up arrive in a rush, and the lead falls back.
+        settled = lead[jump : jump + 20 * reach].min() + tolerance
+        if min(after, settled) - level > 0.75 * tolerance:
+            lost[jump], level = min(after, settled) - level, min(after, settled)
+    return lost
+
+
+def _repeats(stamps: Array, intervals: Array) -> Mask:
+    """Rows that were written twice. Two beats may share a stamp and a length, but take time."""
+    same = np.r_[False, (np.diff(stamps) == 0) & (np.diff(intervals) == 0)]
+    places, lead = np.flatnonzero(same), stamps - np.cumsum(np.nan_to_num(intervals))
+    if not len(places):
+        return same
+    if (np.abs(np.diff(lead)[~same[1:]]) < EXACT_S).sum() > 0.5 * (~same[1:]).sum():
+        return same
+    near = np.arange(NEIGHBOURS)
+    after, before = (lead.take(places[:, None] + n, mode="clip") for n in (near, -1 - near))
+    fell = np.median(before, axis=1) - np.median(after, axis=1) > intervals[places] / 2
+    same[places] = fell & (fell.mean() > 0.5)
+    return same
+
+
+def beats_of(intervals: Array, stamps: Array | None, notes: list[str]) -> tuple[Beats, float]:
+    """Beats from intervals in seconds, and the stamp at which the first interval began."""
+    intervals = np.where(intervals >= 1e-3, intervals, np.nan)
+    if np.isnan(intervals).all():
+        raise StresskitError("It has no RR interval above zero.")
+    known = np.flatnonzero(~np.isnan(intervals))
+    keep = known if stamps is not None else np.arange(known[0], known[-1] + 1)
+    if stamps is not None:
+        keep = keep[~_repeats(stamps[keep], intervals[keep])]
+        if len(keep) < len(known):
+            notes.append(f"Rows that repeat the one before are left out: {len(known) - len(keep)}.")
+    intervals = intervals[keep]
+    times = np.cumsum(np.where(np.isnan(intervals), np.nanmedian(intervals), intervals))
+    check_span(times[-1])
+    if stamps is None:
+        if missing := np.isnan(intervals).sum():
+            notes.append(f"Missing intervals are each given the time of a usual one: {missing}.")
+        return Beats(times, intervals), 0.0
+    stamps, step = stamps[keep], np.diff(stamps[keep])
+    ending, starting = ((np.abs(step - x) < 0.002).sum() for x in (intervals[1:], intervals[:-1]))
+    if starting > max(ending, len(step) / 2):
+        stamps = stamps + intervals
+    times = times + np.cumsum(lost := _lost(stamps, times, LEAST_GAP_S))
+    check_span(times[-1])
+    counted, shown = times[-1] - times[0], stamps[-1] - stamps[0]
+    if abs(counted - shown) > 61 + 0.1 * counted:
+        raise StresskitError(
+            f"Its intervals last {counted:.0f} s, and its time column {shown:.0f} s. Give the "
+            "column's unit with --time-unit, or remove it."
+        )
+    if lost.any():
+        notes.append(f"Gaps between beats: {(lost > 0).sum():,}, {lost.sum():,.0f} s in all.")
+    return Beats(times, intervals), float(stamps[0] - intervals[0])
+
+
+def rate_of(bpm: Array, times: Array) -> Signal:
+    """Heart rate once a second from time 0. A value stands until the next, but not over a gap."""
+    check_span(times.max())
+    seconds, place = np.unique(np.floor(times + 1e-6).astype(int), return_inverse=True)
+    known = bpm > 0
+    counts = np.bincount(place, known)
+    means = np.bincount(place, np.where(known, bpm, 0)) / np.where(counts, counts, np.nan)
+    usual = min(float(np.median(np.diff(seconds))) if len(seconds) > 1 else 1.0, HOLD_S[1])
+    lasts = np.diff(seconds, append=seconds[-1] + int(usual))
+    lasts = np.where(lasts <= np.clip(2 * usual, *HOLD_S), lasts, usual)
+    grid = np.arange(seconds[0], seconds[-1] + int(usual))
+    last = np.searchsorted(seconds, grid, side="right") - 1
+    values = np.where(grid - seconds[last] < lasts[last], means[last], np.nan)
+    return Signal(values, 1.0, "bpm", float(seconds[0]))
+
+
+def period_of(times: Array) -> float:
+    """The usual time from one row to the next, roughly; 0 if time stands still."""
+    firsts = np.flatnonzero(np.diff(times, prepend=-np.inf))
+    steps = np.diff(times[firsts]) / np.diff(firsts)
+    if not len(steps):
+        return 0.0
+    usual = float(np.median(steps))
+    if usual > 0 and (near := np.abs(steps - usual) < 0.55 * usual).mean() > 0.5:
+        short = float(np.diff(times[firsts])[near].sum() / np.diff(firsts)[near].sum())
+        if steps[near].sum() > 0.02 * steps[steps < 2].sum() and (steps > 0).mean() > 0.98:
+            return short
+    reach = max(min(len(times) // 4, 2000), 1)  # The rows came in bursts.
+    return max(float(np.median(times[reach:] - times[:-reach])) / reach, 0.0)
+
+
+def unrepeated(times: Array, values: Array) -> Mask:
+    """All rows but those written twice. Where stamps are merely coarse, the values differ."""
+    same = np.diff(times) == 0
+    twice = same & (np.diff(values) == 0)
+    return np.r_[True, ~twice if twice.sum() > 0.9 * same.sum() else np.ones(len(same), bool)]
+
+
+def grid_of(times: Array, notes: list[str]) -> tuple[np.ndarray, float]:
+    """Each row's place among evenly spaced samples, and their rate."""
+    check_span(np.ptp(times))
+    if not (period := period_of(times)) * MOST_HZ >= 1:
+        raise StresskitError(
+            "Its times barely advance. Give their unit with --time-unit, or remove them and "
+            "give the rate with --fs."
+        )
+    rows = np.arange(len(times))
+    lost = _lost(times, rows * period, 0.6 * period)
+    if lost.any():  # Again, with the period that the unbroken stretches give.
+        period = max((times[-1] - times[0] - lost.sum()) / rows[-1], period / 2)
+        lost = _lost(times, rows * period, 0.6 * period)
+    places = rows + np.cumsum(np.round(lost / period)).astype(int)
+    if places[-1] > max(MOST_FILLED_SAMPLES, 10 * len(times)):
+        raise StresskitError("Its gaps are far longer than its samples. Split it at the long ones.")
+    if lost.any():
+        notes.append(f"Gaps between samples: {(lost > 0).sum():,}, {lost.sum():,.1f} s in all.")
+    centred = places - places.mean()
+    if not (slope := float(centred @ (times - times[0]) / (centred @ centred))) > period / 2:
+        raise StresskitError("Its times are too uneven to give a sampling rate.")
+    fs, astray = 1 / slope, np.abs(times - times.mean() - centred * slope)
+    if np.percentile(astray, 90) > max(2.0, 3 * _tolerance(times, times - places * slope, period)):
+        raise StresskitError("Its sampling rate changes along the way. Split it, or resample it.")
+    # A whole rate is the true one if the stamps cannot tell the two apart.
+    close = round(fs) and abs(fs - round(fs)) / fs * np.ptp(times) <= 2 * np.median(astray) + 1e-3
+    return places, float(round(fs)) if close else fs
+
+
+def spread(values: Array, places: np.ndarray) -> Array:
+    if places[-1] + 1 == len(places):
+        return values
+    even = np.full((places[-1] + 1, *values.shape[1:]), np.nan)
+    even[places] = values
+    return even

@@ -1,0 +1,114 @@
+"""Fill the templates. Jinja escapes every text, and the charts escape their own."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from stresskit import __version__, _html
+from stresskit.io._export import Export
+from stresskit.io._write import printable
+from stresskit.report._figures import Clock, timelines, unusable_spans
+from stresskit.scoring import Scores
+from stresskit.training import Model
+
+CHANNELS = {
+    "beats": "Beat intervals",
+    "hr": "Heart rate",
+    "ecg": "ECG",
+    "ppg": "Pulse wave",
+    "resp": "Respiration",
+    "eda": "Skin conductance",
+    "acc": "Acceleration",
+    "temp": "Temperature",
+    "spo2": "Blood oxygen",
+}
+CLASSIFIERS = {
+    "logistic": "logistic regression",
+    "svm": "support vector machine",
+    "linear_svm": "linear support vector machine",
+    "forest": "random forest",
+    "tree": "decision tree",
+    "adaboost": "set of boosted trees",
+    "knn": "vote of nearest neighbours",
+    "mlp": "neural network",
+    "network": "neural network",
+}
+DATA = {
+    "gudb": "chest strap; sitting and arithmetic",
+    "noneeg": "heart rate alone; arithmetic and a film",
+    "wearable-stress": "wristband; Stroop, arithmetic and speaking",
+    "stress-predict": "wristband; Stroop, interview and fast breathing",
+}
+
+
+def lasting(seconds: float) -> str:
+    """Such as "45 s", "16 min" or "2 h 05 min"."""
+    hours, minutes = divmod(int(seconds // 60), 60)
+    if hours:
+        return f"{hours} h {minutes:02d} min"
+    return f"{minutes} min" if minutes or not seconds else f"{seconds:.0f} s"
+
+
+def _scored(row: dict[str, Any], name: str) -> str:
+    values = (row.get(name + end) for end in ("", "_low", "_high"))
+    return _html.with_interval(*(np.nan if value is None else value for value in values))
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    templates.filters |= {"lasting": lasting, "number": _html.text_of, "printable": printable}
+    templates.filters["share"] = lambda value: (
+        "–" if value is None or value != value else f"{value:.0%}"
+    )
+    templates.globals |= {"scored": _scored, "version": __version__, "chart_style": _html.STYLE}
+    return templates
+
+
+def report_page(scores: Scores, export: Export) -> str:
+    minutes, model, recording = scores.minutes, scores.model, scores.recording
+    window_s, clock = model.recipe.window_s, Clock(recording.time_of_day, recording.duration)
+    simulated = export.name.startswith("simulated")
+    spans = unusable_spans(minutes, window_s)
+    spans["end"] = spans["end"].clip(upper=recording.duration)
+    spans["seconds"] = spans["end"] - spans["start"]
+    aucs = [row["auc"] for row in model.card.get("held_out", []) if row.get("auc") is not None]
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            read=export.summary(),
+            simulated=simulated,
+            clock=clock,
+            warnings=scores.warnings,
+            usable_s=minutes["usable"].sum() * window_s,
+            usable_share=minutes["usable"].mean(),
+            stress_s=minutes["stress"].sum() * window_s,
+            any_scored=minutes["probability"].notna().any(),
+            bpm=minutes["hr_mean"].mean(),
+            timelines=list(timelines(scores, clock, "simulated" if simulated else None)),
+            episodes=scores.episodes.to_dict("records"),
+            reasons=spans.groupby("reason")["seconds"].sum().sort_values(ascending=False).to_dict(),
+            spans=spans.to_dict("records"),
+            channels=CHANNELS,
+            model=model,
+            classifier=CLASSIFIERS.get(str(model.recipe.classifier), "classifier of your own"),
+            aucs=aucs,
+            is_default=bool(model.card) and model.card == Model.load().card,
+            data=DATA,
+        )
+    )
+
+
+def index_page(rows: list[dict[str, Any]]) -> str:
+    """A folder's recordings, each with a link to its report or the reason that it has none."""
+    return _templates().get_template("index.html").render(rows=rows)

@@ -1,0 +1,198 @@
+"""One person's recording, minute by minute: its features in their own units, and its stress."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from stresskit.episodes import find_episodes
+from stresskit.errors import StresskitError
+from stresskit.features import heart_streams
+from stresskit.pipeline import extract
+from stresskit.recipe import Recipe
+from stresskit.recording import Array, Beats, Mask, Recording, Signal
+from stresskit.signals._activity import ACTIVITY_SHARE
+from stresskit.signals._arrays import runs
+from stresskit.signals._breaths import LOWEST_RESP_HZ
+from stresskit.signals._ecg import MOST_STEP_SHARE
+from stresskit.signals._skin import LOWEST_HZ as LOWEST_EDA_HZ
+from stresskit.training import Model
+
+__all__ = ["Scores", "minute_features", "score"]
+
+HEART = ("hr_mean", "hr_sd", "rr_mean", "rr_sd", "rr_rmssd")
+# Channel: the least rate that its detector takes, and its features.
+OTHER_SENSORS = {
+    "resp": (LOWEST_RESP_HZ, ("breath_rate",)),
+    "eda": (LOWEST_EDA_HZ, ("scl_mean", "scr_count")),
+}
+MEASURE = Recipe(beat_rule="cbd", outliers="none", scaling="none", min_coverage=0.5, features=HEART)
+WAVEFORM_COVERAGE = 2 / 3  # cStress's rule.
+BEATS_PREFERRED = 0.8  # Intervals that cover this share of the time outrank a device's own rate.
+AFTER_ACTIVITY_S = 120.0
+LEAST_MINUTES, FEW_MINUTES = 5, 20  # Usable ones: to score at all, and to do so without a warning.
+LEAST_EPISODE_S, BRIDGED_S = 180.0, 120.0
+EPISODE_COLUMNS = ["start_s", "end_s", "duration_s", "peak", "mean", "hr_mean", "measured"]
+
+
+def _best_heart(recording: Recording) -> Recording:
+    """With one account of the heart: the ECG, else nearly whole intervals, else all there is."""
+    if not isinstance(recording, Recording):
+        raise StresskitError(f"Expected a Recording; got {type(recording).__name__}. See read().")
+    others = {name: signal for name, signal in recording.signals.items() if name != "hr"}
+    if "ecg" in others:
+        return replace(recording, signals=others, beats=None)
+    covered = np.nansum(recording.beats.intervals) if recording.beats else 0
+    whole = covered > BEATS_PREFERRED * recording.duration
+    return replace(recording, signals=others) if whole else recording
+
+
+def _beat_faults(recording: Recording, window_s: float, count: int) -> np.ndarray:
+    """Where a device's intervals are no heart's: all the same, or unrelated to one another."""
+    faults = np.full(count, "", dtype=object)
+    if recording.beats:
+        rr, window = recording.beats.intervals, recording.beats.times // window_s
+        step = np.where(recording.beats.adjacent, np.abs(np.diff(rr, prepend=np.nan)), np.nan)
+        steps = pd.Series(step / rr).groupby(window).agg(["median", "max", "count"])
+        steps = steps[steps["count"] >= 10].reindex(np.arange(count, dtype=float))
+        faults[steps["median"] > MOST_STEP_SHARE * 0.8] = "irregular beats, or noise"
+        faults[steps["max"] < 1e-9] = "the intervals never change"
+    return faults
+
+
+def _measured(recording: Recording, recipe: Recipe) -> pd.DataFrame:
+    from_device = bool(recording.beats) or "hr" in recording.signals
+    if "ecg" in recording.signals and not from_device:
+        recipe = recipe.replace(min_coverage=WAVEFORM_COVERAGE)
+    table = extract(recipe, recording)[["start_s", "usable", "reason", *HEART]]
+    if table.empty:
+        short = {"start_s": 0.0, "usable": False, "reason": "too short to fill one minute"}
+        return pd.DataFrame([short | dict.fromkeys(HEART, np.nan)])
+    if (table["reason"] == "no heart rate").all() and (rate := heart_streams(recording).get("hr")):
+        stuck = np.isfinite(rate.values).any()
+        table["reason"] = "the heart rate never changes" if stuck else "no plausible heart rate"
+    faults = _beat_faults(recording, recipe.window_s, len(table))
+    table.loc[faults != "", ["rr_mean", "rr_sd", "rr_rmssd"]] = np.nan
+    if "hr" not in recording.signals:
+        table.loc[faults != "", "reason"] = faults[faults != ""]
+    table["usable"] = table["reason"] == ""
+    table.loc[~table["usable"], list(HEART)] = np.nan
+    return table
+
+
+def minute_features(recording: Recording) -> pd.DataFrame:
+    """A row for each whole minute: `start_s`, `usable`, `reason`, and features in their own units.
+
+    Those are `hr_mean` and `hr_sd` (bpm), and `rr_mean`, `rr_sd` and `rr_rmssd` (ms), after
+    cStress's rule for artefacts. `usable` is about them. With the sensors, there are also
+    `breath_rate` (a minute), `scl_mean` (µS) and `scr_count`.
+    """
+    table = _measured(_best_heart(recording), MEASURE)
+    for channel, (least_hz, features) in OTHER_SENSORS.items():
+        if channel in recording.signals and recording.signals[channel].fs >= least_hz:
+            table = table.join(extract(MEASURE.replace(features=features), recording)[[*features]])
+    return table
+
+
+def _only(recording: Recording, usable: Mask, window_s: float) -> Recording:
+    """Without the device's heart data of unusable windows, which would skew the normalization."""
+
+    def kept(times: Array) -> Mask:
+        return usable.take((times // window_s).astype(int), mode="clip")
+
+    signals, beats = dict(recording.signals), recording.beats
+    if rate := signals.get("hr"):
+        signals["hr"] = replace(rate, values=np.where(kept(rate.times), rate.values, np.nan))
+    if beats:
+        beats = Beats(beats.times[kept(beats.times)], beats.intervals[kept(beats.times)])
+    return replace(recording, signals=signals, beats=beats)
+
+
+def _episodes(minutes: pd.DataFrame, threshold: float, window_s: float) -> pd.DataFrame:
+    """Sarker's episodes, each cut to its part above the threshold; those that touch are one."""
+    p, inside = minutes["probability"].to_numpy(), np.zeros(len(minutes), dtype=bool)
+    known = np.flatnonzero(~np.isnan(p))
+    for run in np.split(known, np.flatnonzero(np.diff(known) - 1 > BRIDGED_S / window_s) + 1):
+        if len(run) * window_s >= LEAST_EPISODE_S:
+            # It rises from nothing, so that stress straight after a gap is an episode too.
+            series = Signal(np.r_[0, p[run[0] : run[-1] + 1]], 1 / window_s, "", -window_s)
+            waves = find_episodes(series, threshold=threshold).table[["start_s", "end_s"]]
+            for first, stop in (waves.to_numpy() / window_s).round().astype(int) + run[0]:
+                if (above := first + np.flatnonzero(p[first:stop] > threshold)).size:
+                    inside[above[0] : above[-1] + 1] = True
+    rows, bpm = [], minutes["hr_mean"].to_numpy()
+    for first, stop in zip(*runs(inside), strict=True):
+        part, (start, end) = p[first:stop], (first * window_s, stop * window_s)
+        if (part > threshold).sum() * window_s >= LEAST_EPISODE_S:
+            levels = np.nanmax(part), np.nanmean(part), np.nanmean(bpm[first:stop])
+            rows.append((start, end, end - start, *levels, np.isfinite(part).mean()))
+    return pd.DataFrame(rows, columns=EPISODE_COLUMNS, dtype=float)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Scores:
+    """What `score` found.
+
+    `minutes` has the heart's features, the `probability` of stress and the verdict `stress` (1 or
+    0), which are NaN where a minute is not usable. `episodes` has a row for each stretch of at
+    least three stressed minutes. `warnings` says what limits this recording's scores.
+    """
+
+    recording: Recording
+    model: Model
+    minutes: pd.DataFrame
+    episodes: pd.DataFrame
+    warnings: list[str]
+
+    def __repr__(self) -> str:
+        scored = f"{self.minutes['probability'].count()} of {len(self.minutes)} minutes scored"
+        return f"<Scores of {self.recording.person}: {scored}, {len(self.episodes)} episodes>"
+
+
+def score(recording: Recording, model: Model | None = None) -> Scores:
+    """Each minute's probability of stress, and the episodes, by `model` or else the default one.
+
+    Scores are relative to this recording, and are no medical measurement. Minutes of physical
+    activity, and the two after them, are set aside if there is a sensor that shows them. With
+    under five usable minutes nothing is scored.
+    """
+    model, best = model or Model.load(), _best_heart(recording)
+    window_s, warnings = model.recipe.window_s, []
+    gate = {"activity": ACTIVITY_SHARE, "after_activity_s": AFTER_ACTIVITY_S}
+    minutes = _measured(best, MEASURE.replace(window_s=window_s, **gate))
+    usable = minutes["usable"].to_numpy()
+    minutes["probability"], count = np.nan, usable.sum() * window_s / 60
+    if count >= LEAST_MINUTES:
+        found = model.predict(_only(best, usable, window_s)).reindex(minutes.index)
+        minutes["probability"] = found["probability"].where(usable)
+        lost = usable & minutes["probability"].isna()
+        minutes.loc[lost, "reason"] = "for the model, " + found["reason"][lost].fillna("too short")
+        minutes.loc[lost, list(HEART)] = np.nan
+        minutes["usable"] = usable & ~lost
+    threshold, p = model.choices["threshold"], minutes["probability"]
+    minutes["stress"] = (p > threshold).astype(float).where(p.notna())
+
+    if count == 0:
+        short = " It is also too short to normalize." * (best.duration < 60 * LEAST_MINUTES)
+        warnings.append(f"No minute is usable, so nothing is scored.{short}")
+    elif count < FEW_MINUTES:
+        outcome = " well, so its scores are rough" if p.count() else ", so nothing is scored"
+        warnings.append(
+            f"With {count:.0f} usable minute{'s' * (round(count) != 1)}, this recording is too short to "
+            f"normalize{outcome}. Record at least {FEW_MINUTES}, with some rest among them."
+        )
+    if p.count() and minutes["rr_mean"].isna().all():
+        warnings.append(
+            "There are no beat intervals to use, so the scores rest on heart rate alone."
+        )
+    if p.count() and not {"acc", "counts"} & set(best.signals):
+        warnings.append("There is no movement sensor, so walking or exercise will pass for stress.")
+    if model.card.get("simulated"):
+        warnings.append(
+            "The model learned from simulated people, and says nothing about real ones."
+        )
+    minutes = minutes[["start_s", "usable", "reason", "probability", "stress", *HEART]]
+    episodes = _episodes(minutes, threshold, window_s)
+    return Scores(
+        recording=recording, model=model, minutes=minutes, episodes=episodes, warnings=warnings
+    )
