@@ -178,8 +178,8 @@ def score(recording: Recording, model: Model | None = None) -> Scores:
     elif count < FEW_MINUTES:
         outcome = " well, so its scores are rough" if p.count() else ", so nothing is scored"
         warnings.append(
-            f"With {count:.0f} usable minute{'s' * (round(count) != 1)}, this recording is too short to "
-            f"normalize{outcome}. Record at least {FEW_MINUTES}, with some rest among them."
+            f"With {count:.0f} usable min, this recording is too short to normalize{outcome}. "
+            f"Record at least {FEW_MINUTES} minutes, with some rest among them."
         )
     if p.count() and minutes["rr_mean"].isna().all():
         warnings.append(

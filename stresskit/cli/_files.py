@@ -174,9 +174,9 @@ def score(options: argparse.Namespace) -> None:
             "folder": folders[path],
             "duration_s": scores.recording.duration,
             "usable": minutes["usable"].mean(),
-            "episodes": len(scores.episodes),
+            "episodes": (episodes := len(scores.episodes)),
             "problem": "" if scored else scores.warnings[0],
-            "line": f"{scored:,} of {len(minutes):,} minutes scored; episodes: {len(scores.episodes)}.",
+            "line": f"{scored:,} of {len(minutes):,} minutes scored; episodes: {episodes}.",
             "notes": [*scores.recording.notes, *scores.warnings],
         }
 

@@ -20,7 +20,7 @@ def register(commands: Any) -> None:
         "--data",
         default="simulated",
         metavar="NAME",
-        help="a data set, or `simulated` (the default)",
+        help="a data set, a study folder, or `simulated` (the default)",
     )
     parser.add_argument(
         "--train", metavar="NAME", help="fit on this set, in place of leaving one person out"
@@ -61,11 +61,15 @@ def _lines(paper: str, summary: dict[str, Any]) -> Iterator[str]:
 
 
 def run(options: argparse.Namespace) -> None:
+    from stresskit.io._write import printable
+    from stresskit.papers._common import opened
+
     check_choice("paper", options.paper, papers.names())
     paper = importlib.import_module(f"stresskit.papers.{options.paper}")
     with progress_bar("People"):
-        summary = {"paper": options.paper} | paper.replicate(options.data, train=options.train)
+        data, train = opened(options.data), options.train and opened(options.train)
+        summary = {"paper": options.paper} | paper.replicate(data, train=train)
     if options.json:
         print(json.dumps(summary, indent=1, allow_nan=False))
     else:
-        print("\n".join(_lines(options.paper, summary)))
+        print("\n".join(map(printable, _lines(options.paper, summary))))

@@ -8,12 +8,14 @@ They need no baseline, so no recipe's outlier rule or scaling applies. The strea
 from collections.abc import Callable, Iterator
 
 import numpy as np
+import pandas as pd
 
 from stresskit import normalize
 from stresskit.features._sequences import PLACES
 from stresskit.features._stream import Flaw, Kind, Reading, Sensor, Stream
-from stresskit.recording import Array, Recording, Signal
+from stresskit.recording import Array, Beats, Recording, Signal
 from stresskit.signals._arrays import bridge
+from stresskit.signals._intervals import screen_beats
 from stresskit.signals._pulses import measure_pulse
 from stresskit.signals._thermal import remove_breathing
 
@@ -63,8 +65,21 @@ def _temperatures(nose: Array, fs: float) -> Measured:
     return seconds, np.interp(seconds, np.arange(len(nose)) / fs, smooth), np.ones(len(seconds))
 
 
-def _read_pulse(recording: Recording, _: Reading) -> dict[str, Stream]:
+def _from_beats(beats: Beats, duration: float) -> Stream:
+    """A device's intervals in place of the pulse's, for each 20 s that has no gap and no stray."""
+    number, rr = beats.times // INSTANT_S, screen_beats(beats, "cbd").intervals
+    seconds = pd.Series(rr).groupby(number).sum().reindex(np.arange(duration // INSTANT_S))
+    lacking = seconds.index[~(seconds >= (1 - MOST_LOST_SHARE) * INSTANT_S)].to_numpy()
+    kept = ~np.isin(number, lacking) & ~np.isnan(rr)
+    sound = Beats(beats.times[kept], rr[kept])
+    flaws = tuple((n * INSTANT_S, (n + 1) * INSTANT_S, "missing beats") for n in lacking.tolist())
+    return Stream(sound.times, 1000 * sound.intervals, sound.intervals, sound.adjacent, flaws)
+
+
+def _read_pulse(recording: Recording, reading: Reading) -> dict[str, Stream]:
     ppg = recording.signals.get("ppg")
+    if ppg is None and reading.source == "intervals" and recording.beats:
+        return {"pp": _from_beats(recording.beats, recording.duration)}
     return {} if ppg is None else {"pp": _stream(ppg, _intervals)}
 
 

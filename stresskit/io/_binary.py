@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,7 @@ def edf(source: Source, options: Options) -> Export:
     with damaged("EDF file"), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         content = source.path or source.head(-1)
-        file = (edfio.read_bdf if bdf else edfio.read_edf)(content, header_encoding="latin-1")
+        file: Any = (edfio.read_bdf if bdf else edfio.read_edf)(content, header_encoding="latin-1")
         if file.reserved.endswith("+D") and not file.is_continuous:
             raise StresskitError("It is a discontinuous EDF+ file. Export each part on its own.")
         names = [name_of(signal.label) for signal in file.signals]
@@ -121,7 +122,7 @@ def fit(source: Source, options: Options) -> Export:
                     now = float(fields["timestamp"])
                     rates.append((now, float(fields.get("heart_rate") or np.nan)))
                 elif frame.name == "hrv":
-                    beats += [(now, float(s)) for s in np.ravel(fields.get("time")) if s]
+                    beats += [(now, float(s)) for s in np.ravel(fields.get("time", ())) if s]
                 elif fields.get("local_timestamp") and fields.get("timestamp"):
                     offset = float(fields["local_timestamp"] - fields["timestamp"])
         except fitdecode.FitEOFError:

@@ -27,7 +27,7 @@ def rises(values: Array) -> bool:
     """Whether values are a running total, as times are and intervals are not."""
     steps = np.diff(known(values))
     steps = steps[steps != 0]
-    return len(steps) > 1 and (steps > 0).mean() > 0.98 and np.nanmax(values) > 3 * usual(steps)
+    return bool(len(steps) > 1 and (steps > 0).mean() > 0.98)
 
 
 def scale_of(interval: float, within: tuple[float, float] = RR_S) -> str | None:
@@ -66,6 +66,14 @@ def is_waveform(values: Array) -> bool:
 def is_rate(values: Array) -> bool:
     x = known(values[values != 0])
     return len(x) > 0 and ((x >= BPM[0]) & (x <= BPM[1])).mean() > 0.95
+
+
+def is_slow_rate(values: Array) -> bool:
+    """Whether values are in the range of bpm, and wander as heart rate does but no waveform."""
+    x = known(values[:ENOUGH])
+    if not (len(x) > 10 and is_rate(x) and np.ptp(x)) or is_waveform(x):
+        return False
+    return bool(np.std(np.diff(x)) < np.std(x) and len(values) < ENOUGH)
 
 
 def is_intervals(values: Array) -> bool:

@@ -53,7 +53,9 @@ def hrm(text: Text, options: Options) -> Export | None:
     if int(interval[0]) == HRM_BEATS:
         export.beats, _ = _timing.beats_of(values / 1000, None, export.notes)
     else:
-        export.signals["hr"] = _timing.rate_of(values, np.arange(len(values)) * float(interval[0]))
+        export.signals["hr"] = _timing.rate_of(
+            values, np.arange(len(values), dtype=np.float64) * int(interval[0])
+        )
     return export
 
 

@@ -128,7 +128,8 @@ def _unit_of_time(name: Name, values: Array, role: str, beat_s: float, options: 
             "sampling rate with --fs HZ, or the column's unit with --time-unit."
         )
     if options.fs:
-        return min(SECONDS.values(), key=lambda unit: abs(np.log(unit * step * options.fs + 1e-30)))
+        rows = step * options.fs
+        return min(SECONDS.values(), key=lambda unit: abs(np.log(unit * rows + 1e-30)))
     return 1e-3 if step > (0.1 if fast else 120 if role == "hr" else 1.5) else 1.0
 
 
@@ -136,9 +137,11 @@ def _counted(name: Name, values: Array, role: str, beat_s: float, options: Optio
     known = _content.known(values)
     if not len(known):
         return Stamps(values)
-    epoch, stated = _times.from_epoch(values), SECONDS.get(options.time_unit or name.unit)
-    if epoch and "sensor" not in words(name.text) and np.median(known) < 2 * known.min():
-        if not stated or np.isclose(np.nanmedian(epoch.seconds), np.median(known) * stated):
+    epoch, stated = _times.from_epoch(values), SECONDS.get(options.time_unit or name.unit, 0.0)
+    # Polar's sensors count from 2000, or from when they were reset.
+    if epoch and "sensor" not in words(name.text) and np.median(known) < 2 * known[0]:
+        scale = np.nanmedian(epoch.seconds) / np.median(known)
+        if np.isclose(scale, stated or scale, atol=0):
             return epoch
     low, high = _times.SPREADSHEET_DAYS
     step = _timing.period_of(np.sort(known[: _content.ENOUGH]))
@@ -158,7 +161,7 @@ def _intervals(values: Array, name: Name, options: Options, notes: list[str]) ->
     if unit is None or unit != (options.unit or unit):
         hint = "heart rate in bpm; if so, give --kind hr" if _content.is_rate(values) else ""
         raise StresskitError(
-            f"Its usual interval is {usual:.4g}, which is no heartbeat in {options.unit or 's or ms'}"
+            f"Its usual interval, {usual:.4g}, is no heartbeat in {options.unit or 's or ms'}"
             + (f". It looks like {hint}." if hint else ". Check --unit, --column and --kind.")
         )
     if name.unit in ("s", "ms") and name.unit != unit:
@@ -232,14 +235,13 @@ def _fill(
     options: Options,
 ) -> None:
     """Time each series. Intervals of "rr" are in seconds by now."""
-    times, notes, zero = stamps and stamps.seconds, export.notes, 0.0
+    times, notes, zero = None if stamps is None else stamps.seconds, export.notes, 0.0
     own = stamps is None or (stamps.clock == "elapsed" and 0 <= stamps.seconds[0] < OWN_ZERO_S)
     if times is not None and not own:
         zero = float(times.min())
     if "rr" in series:
         beats, began = _timing.beats_of(series.pop("rr"), times, notes)
-        zero = min(zero, began) if not own or abs(began) < 2 else 0.0
-        zero = began if own and abs(began) < 2 else zero
+        zero = 0.0 if own and began > 2 else began
         export.beats = _channels.shifted(beats, began - zero)
         if times is None and not options.fs:
             series = {}  # Other columns have a value for each beat, and no rate.
@@ -286,7 +288,7 @@ def read_table(table: Table, options: Options, otherwise: str = "table") -> Expo
     role, (place, *_) = next(iter(chosen.items()))
     name, dated = names[place], _times.holds_times(table.peek[place])
     series = {
-        r: np.squeeze(np.column_stack([numbers(cells[p], notes * 0 if dated else notes)
+        r: np.squeeze(np.column_stack([numbers(cells[p], None if dated else notes)
                                        for p in places]), axis=1 if len(places) == 1 else ())
         for r, places in chosen.items()
     }  # fmt: skip
@@ -298,7 +300,9 @@ def read_table(table: Table, options: Options, otherwise: str = "table") -> Expo
     if all(np.isnan(values).all() for values in series.values()):
         raise StresskitError(f"The column {_listed(names, [place])} holds no numbers.")
     if role == "beats":
-        series, role = _marked(series, names[place], notes), "rr"
+        series = _marked(series, name, notes)
+        role = next(iter(series))
+        name = names[chosen.setdefault(role, [place])[0]]
 
     def stamps_for(role: str) -> Stamps | None:
         if not timed:
@@ -375,9 +379,11 @@ def _checked(
                     f"Its heart rate is near {_content.usual(values):.4g}, which is not in bpm. "
                     "If it is intervals or a waveform, give --kind rr, --kind ppg or --kind ecg."
                 )
-            elif role in ("ecg", "ppg") and _content.is_rate(values) and options.kind is None:
-                if np.ptp(_content.known(values)) and not _content.is_waveform(values):
-                    notes.append(f"The {role} looks like heart rate in bpm. If so, give --kind hr.")
+            elif role in ("ecg", "ppg") and _content.is_slow_rate(values):
+                raise StresskitError(
+                    f"Its values look like heart rate in bpm, and not like a waveform ({role}). "
+                    "Give --kind hr, with its true rate."
+                )
             kept[role] = values
         except StresskitError as error:
             problems.append(error)
@@ -395,12 +401,10 @@ def _in_order(
     """The known stamps in order, and the place of each one's row."""
     known = ~np.isnan(stamps.seconds)
     if known.mean() < 0.5:
-        raise StresskitError(
-            f"Most of its times cannot be read; the first is in row {rows[~known][0]}."
-        )
+        raise StresskitError(f"Most of its times cannot be read, as in row {rows[~known][0]}.")
     if not known.all():
         notes.append(
-            f"Rows without a time are left out: {(~known).sum():,}, the first row {rows[~known][0]}."
+            f"Rows with no time are left out: {(~known).sum():,}, such as row {rows[~known][0]}."
         )
     check_span(0 if stamps.clock == "day" else np.ptp(stamps.seconds[known]))
     stamps = _times.continuous(replace(stamps, seconds=stamps.seconds[known]), options.zone, notes)

@@ -164,7 +164,8 @@ class Text:
     def _header(self, known: Callable[[str], object]) -> int | None:
         """The row above the data that names the most columns, if any is all text."""
         widths = sorted(sum(map(bool, row)) for row in self.rows if any(map(is_value, row)))
-        least, found, seen = min(widths[len(widths) // 2], 2) if widths else 1, {}, 0
+        least, seen = min(widths[len(widths) // 2], 2) if widths else 1, 0
+        found: dict[tuple[str, ...], tuple[int, int]] = {}
         for place, row in enumerate(self.rows):
             cells = [cell for cell in row[:MOST_COLUMNS] if not MISSING.fullmatch(cell)]
             if any(map(is_value, cells)):

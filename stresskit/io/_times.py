@@ -13,7 +13,7 @@ from dateutil import parser
 from stresskit.errors import StresskitError
 from stresskit.io._cells import is_time, texts
 from stresskit.io._export import EPOCH, Moment
-from stresskit.recording import DAY_S, Array
+from stresskit.recording import DAY_S, Array, Mask
 
 HOUR_S = 3600.0
 EPOCH_S = (6e8, 4.2e9)  # From 1989 to 2103.
@@ -132,9 +132,9 @@ def from_spreadsheet(days: Array) -> Stamps:
     return Stamps(np.round((days - SPREADSHEET_1970) * DAY_S, 3), "local")
 
 
-def _in_zone(wall: Array, zone: ZoneInfo, repeated: Array) -> Stamps:
+def _in_zone(wall: Array, zone: ZoneInfo, repeated: Mask) -> Stamps:
     local = pd.DatetimeIndex(pd.to_datetime(np.floor(wall), unit="s"))
-    aware = local.tz_localize(zone, ambiguous=~repeated.astype(bool), nonexistent="NaT")
+    aware = local.tz_localize(zone, ambiguous=~repeated, nonexistent="NaT")
     if aware.isna().any():
         raise StresskitError(f"{local[aware.isna()][0]} never was in {zone}. Check --timezone.")
     ahead = (local - aware.tz_convert(None)).total_seconds().to_numpy()

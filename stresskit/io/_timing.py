@@ -164,12 +164,12 @@ def grid_of(times: Array, notes: list[str]) -> tuple[np.ndarray, float]:
             "Its times barely advance. Give their unit with --time-unit, or remove them and "
             "give the rate with --fs."
         )
-    rows = np.arange(len(times))
+    rows = np.arange(len(times), dtype=np.float64)
     lost = _lost(times, rows * period, 0.6 * period)
     if lost.any():  # Again, with the period that the unbroken stretches give.
         period = max((times[-1] - times[0] - lost.sum()) / rows[-1], period / 2)
         lost = _lost(times, rows * period, 0.6 * period)
-    places = rows + np.cumsum(np.round(lost / period)).astype(int)
+    places = (rows + np.cumsum(np.round(lost / period))).astype(int)
     if places[-1] > max(MOST_FILLED_SAMPLES, 10 * len(times)):
         raise StresskitError("Its gaps are far longer than its samples. Split it at the long ones.")
     if lost.any():

@@ -24,10 +24,10 @@ def _inert(cell: object) -> object:
     return re.sub(r"(^|;)(?=[\s\"]*[=+\-@])", r"\1'", printable(cell))
 
 
-def csv_text(table: pd.DataFrame, *, header: bool = True) -> str:
+def csv_text(table: pd.DataFrame) -> str:
     words = [name for name in table if table[name].dtype.kind not in "biuf"]
     table = table.round(4).assign(**{name: table[name].map(_inert) for name in words})
-    return table.to_csv(index=False, header=header, float_format="%.12g", lineterminator="\n")
+    return table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
 
 
 def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:

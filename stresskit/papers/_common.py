@@ -1,15 +1,20 @@
 """What the analyses of every paper need."""
 
 import functools
+import os
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stresskit import datasets, simulate
-from stresskit.errors import StresskitError, check_choice
-from stresskit.recording import Array, Study
+from stresskit.errors import StresskitError
+from stresskit.features._waveforms import WAVEFORMS
+from stresskit.io._study import read_study
+from stresskit.recording import Array, Recording, Study
 from stresskit.result import Result, compare
 from stresskit.stats import bootstrap
 
@@ -24,11 +29,39 @@ def _load(name: str, channels: tuple[str, ...] | None) -> Study:
     return simulate.lab_study().study if name == "simulated" else datasets.load(name, channels)
 
 
-def study_of(data: Data, channels: Iterable[str] | None = HEART) -> Study:
-    """A study as given, or by name: "simulated", or a public set's share of `channels`."""
-    if isinstance(data, Study):
+def opened(data: Data | os.PathLike[str]) -> Data:
+    """A study folder, read; anything else as it is. A data set's name outranks a folder's."""
+    if isinstance(data, Study) or data in ("simulated", *datasets.names()):
         return data
-    check_choice("data set", data, ["simulated", *datasets.names()])
+    if isinstance(data, os.PathLike) or (
+        isinstance(data, str) and data and Path(data).expanduser().exists()
+    ):
+        return read_study(data)
+    return data
+
+
+def with_beats(study: Study) -> Study:
+    """With beats found in the waveform of each recording whose device reports none."""
+
+    def completed(recording: Recording) -> Recording:
+        for channel, find in () if recording.beats else WAVEFORMS.values():
+            if channel in recording.signals:
+                return replace(recording, beats=find(recording.signals[channel], 0)[0])
+        return recording
+
+    people = tuple(map(completed, study))
+    return study if people == study.recordings else replace(study, recordings=people)
+
+
+def study_of(data: Data, channels: Iterable[str] | None = HEART) -> Study:
+    """A study as given, from its folder, or by name: "simulated", or a public set's `channels`."""
+    if isinstance(data := opened(data), Study):
+        return data
+    if data not in (names := ["simulated", *datasets.names()]):
+        raise StresskitError(
+            f"Unknown data set {data!r}, and there is no such study folder. Choose from: "
+            f"{', '.join(names)}."
+        )
     if data == "simulated" or channels is None:
         return _load(data, None)
     wanted, held = list(channels), datasets.describe(data).channels

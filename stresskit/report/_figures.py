@@ -19,7 +19,7 @@ ONE_PANEL_S = 30 * 3600  # A longer recording is drawn a day at a time.
 
 @dataclass(frozen=True)
 class Clock:
-    """Writes seconds since the start as the time of day, or else as hours and minutes since then."""
+    """Writes seconds since the start as the time of day, or else as hours and minutes."""
 
     zero: float | None
     duration: float
@@ -47,7 +47,7 @@ class Clock:
 def unusable_spans(minutes: pd.DataFrame, window_s: float) -> pd.DataFrame:
     """A row for each unbroken stretch with one reason: `start`, `end` and `reason`."""
     stretch = (minutes["reason"] != minutes["reason"].shift()).cumsum()
-    groups = minutes[~minutes["usable"]].groupby(stretch)
+    groups = minutes[~minutes["usable"]].groupby(stretch.rename(None))
     spans = groups.agg(start=("start_s", "min"), end=("start_s", "max"), reason=("reason", "first"))
     return spans.assign(end=spans["end"] + window_s)
 
@@ -58,7 +58,7 @@ def _panels(scores: Scores, clock: Clock, span: tuple[float, float], source: str
     episodes = scores.episodes[["start_s", "end_s"]].to_numpy()
     episodes = episodes[(episodes[:, 1] > span[0]) & (episodes[:, 0] < span[1])]
     gaps = span[0] + window_s * np.column_stack(runs(~minutes["usable"].to_numpy()))
-    middle, charts = minutes["start_s"] + window_s / 2, []
+    middle, charts = minutes["start_s"] + window_s / 2, list[str]()
     for column, title, unit, colour in (
         ("probability", "Stress", "Probability", STRESS),
         ("hr_mean", "Heart rate", "bpm", REST),

@@ -53,8 +53,8 @@ def lasting(seconds: float) -> str:
 
 
 def _scored(row: dict[str, Any], name: str) -> str:
-    values = (row.get(name + end) for end in ("", "_low", "_high"))
-    return _html.with_interval(*(np.nan if value is None else value for value in values))
+    value, low, high = np.array([row.get(name + end) for end in ("", "_low", "_high")], dtype=float)
+    return _html.with_interval(value, low, high)
 
 
 @functools.cache

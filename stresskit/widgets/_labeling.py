@@ -14,7 +14,7 @@ from stresskit.plots import REST, STRESS, UNUSABLE
 from stresskit.recording import Study
 from stresskit.widgets._chart import Chart
 from stresskit.widgets._readouts import score_readouts
-from stresskit.widgets._sources import data_choice
+from stresskit.widgets._sources import data_choice, takes_folder
 from stresskit.widgets._widget import Choice, Slider, Widget
 
 # Strategy: what the reader sees, and the unit of its threshold.
@@ -77,6 +77,7 @@ def score(data: Data, strategy: str, threshold: float | None) -> list[dict[str, 
     return [balance, score_readouts(row)]
 
 
+@takes_folder
 def labeling(study: Study | None = None) -> Widget:
     """Which windows change class, the class balance, and the leave-one-out score."""
     return Widget(

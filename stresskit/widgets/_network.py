@@ -12,12 +12,13 @@ from stresskit.papers.mishra2020 import heart
 from stresskit.plots import PALETTE, REST, STRESS, UNUSABLE
 from stresskit.recording import Study
 from stresskit.widgets._chart import Chart
-from stresskit.widgets._sources import data_choice, person_choice
+from stresskit.widgets._sources import data_choice, person_choice, takes_folder
 from stresskit.widgets._widget import Choice, Slider, Widget
 
 VALUES = STEPS.tolist()
 
 
+@takes_folder
 def network(study: Study | None = None) -> Widget:
     """The classifier's output, the network's and the labels over time, and the surface of F1."""
     first_layer = functools.cache(heart.first_layer)

@@ -14,7 +14,7 @@ from stresskit.plots import PALETTE, UNUSABLE
 from stresskit.recording import Array, Recording, Study
 from stresskit.widgets._chart import Chart
 from stresskit.widgets._readouts import score_readouts
-from stresskit.widgets._sources import data_choice, person_choice
+from stresskit.widgets._sources import data_choice, person_choice, takes_folder
 from stresskit.widgets._widget import Choice, Widget
 
 UNITS = {"none": "bpm", "minmax": "0–1", "zscore": "SDs"}
@@ -68,6 +68,7 @@ def score(data: Data, outliers: str, scaling: str) -> dict[str, Any]:
     return score_readouts(heart.preprocessing.get(data=data, outliers=outliers, scaling=scaling))
 
 
+@takes_folder
 def normalization(study: Study | None = None) -> Widget:
     """The signal before and after, the overlap between people, and the leave-one-out score."""
     return Widget(

@@ -1,11 +1,28 @@
 """The controls that pick a widget's data and person."""
 
-from collections.abc import Sequence
+import functools
+import os
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 from stresskit.errors import DataUnavailableError, StresskitError
+from stresskit.io._study import read_study
 from stresskit.papers._common import LAB_SETS, Data, study_of
 from stresskit.recording import Study
 from stresskit.widgets._widget import Choice
+
+W = TypeVar("W")
+
+
+def takes_folder(make: Callable[..., W]) -> Callable[..., W]:
+    """Let a widget's first argument, its study, be a study folder's path as well."""
+
+    @functools.wraps(make)
+    def wrapper(study: Any = None, *args: Any, **kwargs: Any) -> W:
+        is_path = isinstance(study, str | os.PathLike)
+        return make(read_study(study) if is_path else study, *args, **kwargs)
+
+    return wrapper
 
 
 def data_choice(study: Study | None, names: Sequence[str] = ("simulated", *LAB_SETS)) -> Choice:

@@ -15,7 +15,7 @@ from stresskit.plots import PALETTE, STRESS, UNUSABLE
 from stresskit.recording import Study
 from stresskit.widgets._chart import Chart
 from stresskit.widgets._readouts import score_readouts
-from stresskit.widgets._sources import data_choice
+from stresskit.widgets._sources import data_choice, takes_folder
 from stresskit.widgets._widget import Choice, Slider, Widget
 
 DATA = (SKIN_SETS[-1], *SKIN_SETS[:-1])
@@ -32,6 +32,7 @@ def _remembered(analysis: Any) -> Any:
     return functools.lru_cache(maxsize=8)(analysis.get)
 
 
+@takes_folder
 def sensors(study: Study | None = None) -> Widget:
     """The score with the heart alone or with skin conductance, and with one layer or two."""
     scored = _remembered(skin.sensors_and_layers)
@@ -84,6 +85,7 @@ def _hours(data: Data, every: int) -> Chart:
     return chart.rule("threshold", y=table["threshold"].iloc[0], colour=STRESS)
 
 
+@takes_folder
 def duty_cycle(study: Study | None = None) -> Widget:
     """What is lost by switching the sensor on for only one minute in several."""
     lost = _remembered(daily_life.duty_losses)
@@ -104,6 +106,7 @@ def duty_cycle(study: Study | None = None) -> Widget:
     return Widget("mishra2020.duty_cycle", controls=controls, panels=[losses, _hours])
 
 
+@takes_folder
 def cohort(study: Study | None = None) -> Widget:
     """The score against the number of people that a model is trained on."""
     curve = _remembered(design.cohort_size)

@@ -14,7 +14,7 @@ from stresskit.papers.cho2019 import quality
 from stresskit.plots import PALETTE, REST, STRESS, UNUSABLE
 from stresskit.recording import Study
 from stresskit.widgets._chart import Chart
-from stresskit.widgets._sources import data_choice
+from stresskit.widgets._sources import data_choice, takes_folder
 from stresskit.widgets._widget import Choice, Slider, Widget
 
 __all__ = ["cutoff", "length", "ratings"]
@@ -84,6 +84,7 @@ def _ratings(data: Data, strategy: str, scaled: bool) -> list[Any]:
     return [found, chart]
 
 
+@takes_folder
 def ratings(study: Study | None = None) -> Widget:
     """What each of the paper's four labeling strategies makes of each person's ratings."""
     controls = {
@@ -119,6 +120,7 @@ def _filtered(data: Data, person: str, cutoff_hz: float) -> list[Any]:
     return [found, chart]
 
 
+@takes_folder
 def cutoff(study: Study | None = None) -> Widget:
     """The low-pass filter's cut-off, on a person's first 20 s of the channel "nose"."""
     controls = {
@@ -129,6 +131,7 @@ def cutoff(study: Study | None = None) -> Widget:
     return Widget("cho2019.cutoff", controls=controls, panels=[_filtered])
 
 
+@takes_folder
 def length(study: Study | None = None) -> Widget:
     """Feature error against a measurement's length. A study needs "ppg" and reference beats."""
     errors = functools.lru_cache(maxsize=4)(quality.length_errors.get)

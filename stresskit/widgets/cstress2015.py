@@ -16,6 +16,7 @@ from stresskit.recording import Beats, Recording, Study
 from stresskit.signals._activity import active_share
 from stresskit.widgets._chart import Chart
 from stresskit.widgets._people import person_choice
+from stresskit.widgets._sources import takes_folder
 from stresskit.widgets._widget import Choice, Slider, Widget
 
 __all__ = ["activity_gate", "beat_rule", "breath_detector", "network"]
@@ -26,6 +27,7 @@ RAW = RECIPE.replace(
 STEPS = np.linspace(0, 1, 11).round(1).tolist()
 
 
+@takes_folder
 def beat_rule(study: Study | None = None) -> Widget:
     """How the criterion beat difference sorts intervals, in a person's three worst minutes."""
     study = study or simulate.lab_study(3, artefacts=4).study
@@ -61,6 +63,7 @@ def beat_rule(study: Study | None = None) -> Widget:
     return Widget("cstress2015.beat_rule", controls=controls, panels=[panel])
 
 
+@takes_folder
 def breath_detector(study: Study | None = None) -> Widget:
     """How the curve's width and the amplitude limit change the breaths found in one minute."""
     study = lab_or(study)
@@ -97,6 +100,7 @@ def breath_detector(study: Study | None = None) -> Widget:
     return Widget("cstress2015.breath_detector", controls=controls, panels=[panel])
 
 
+@takes_folder
 def activity_gate(study: Study | None = None) -> Widget:
     """Which minutes each activity threshold sets aside. The chart shows the first three hours."""
     if study is None:
@@ -123,6 +127,7 @@ def activity_gate(study: Study | None = None) -> Widget:
     return Widget("cstress2015.activity_gate", controls=controls, panels=[panel])
 
 
+@takes_folder
 def network(study: Study | None = None) -> Widget:
     """The Bayesian network over one visit, beside that person's self-reports."""
     study = lab_or(study)

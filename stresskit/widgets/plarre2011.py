@@ -20,6 +20,7 @@ from stresskit.plots import PALETTE, REST, STRESS
 from stresskit.recording import Recording, Study
 from stresskit.widgets._chart import Chart
 from stresskit.widgets._people import person_choice
+from stresskit.widgets._sources import takes_folder
 from stresskit.widgets._widget import Choice, Slider, Widget
 
 __all__ = ["accumulation", "preprocessing"]
@@ -27,6 +28,7 @@ __all__ = ["accumulation", "preprocessing"]
 FEATURES = {"mean RR": "rr_mean", "RR variance": "rr_variance", "RR quartile deviation": "rr_qd"}
 
 
+@takes_folder
 def preprocessing(study: Study | None = None) -> Widget:
     """Every person's rest and stress minutes, under each outlier rule and normalization."""
     study = study or simulate.lab_study(12, artefacts=3).study
@@ -62,6 +64,7 @@ def preprocessing(study: Study | None = None) -> Widget:
     return Widget("plarre2011.preprocessing", controls=controls, panels=[panel])
 
 
+@takes_folder
 def accumulation(study: Study | None = None) -> Widget:
     """Accumulation and decay over one lab visit, beside that person's ratings."""
     study = lab_or(study)

@@ -15,7 +15,7 @@ from stresskit.plots import PALETTE, STRESS, UNUSABLE
 from stresskit.recording import Study
 from stresskit.signals._arrays import runs
 from stresskit.widgets._chart import Chart
-from stresskit.widgets._sources import data_choice
+from stresskit.widgets._sources import data_choice, takes_folder
 from stresskit.widgets._widget import Choice, Slider, Widget
 
 __all__ = ["macd", "recovery", "thresholds"]
@@ -80,6 +80,7 @@ def _episodes(data: Data, person: str, slow: float, fast: float, signal: float) 
     return [readouts, chart]
 
 
+@takes_folder
 def macd(study: Study | None = None) -> Widget:
     """The three windows of the MACD, over a day."""
     controls = {
@@ -92,6 +93,7 @@ def macd(study: Study | None = None) -> Widget:
     return Widget("sarker2016.macd", controls=controls, panels=[_episodes])
 
 
+@takes_folder
 def thresholds(study: Study | None = None) -> Widget:
     """The likelihood and duration thresholds, and the triggers a day that they give."""
     rates = functools.cache(significance.rates.get)
@@ -162,6 +164,7 @@ def _waiting(data: Data, person: str, rule: str, tau: float) -> list[Any]:
     return [readouts, chart]
 
 
+@takes_folder
 def recovery(study: Study | None = None) -> Widget:
     """What each way of waiting after activity excludes."""
     controls = {

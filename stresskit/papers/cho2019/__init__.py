@@ -10,7 +10,7 @@ from stresskit.evaluation import evaluate
 from stresskit.features import PULSE_SEQUENCE, THERMAL_SEQUENCE
 from stresskit.labels import CLUSTERINGS, cluster_cut, scaled_ratings
 from stresskit.papers._chest import summary
-from stresskit.papers._common import Data
+from stresskit.papers._common import Data, opened
 from stresskit.papers.cho2019._yours import nose_from_thermal, pulse_from_video
 from stresskit.papers.cho2019.measurements import instants
 from stresskit.recipe import Recipe
@@ -64,10 +64,12 @@ def replicate(data: Data, *, train: Data | None = None) -> dict[str, Any]:
 
     Where a study has tasks but no ratings, the protocol gives the labels.
     """
-    study, source = instants(data), None if train is None else instants(train)
+    study, source = instants(opened(data)), None if train is None else instants(opened(train))
     taught = [s for s in (study, source) if s and any(r.tasks or r.reports for r in s)]
     rated = all(any(recording.reports for recording in s) for s in taught)
     recipe = RECIPE if rated else RECIPE.replace(labels="protocol")
+    if any(r.beats for s in (study, source) if s for r in s if "ppg" not in r.signals):
+        recipe = recipe.replace(source="intervals")
     if source is not None or not taught:
         return summary(recipe, study, source)
     return evaluate_strictly(recipe, study).to_dict()

@@ -10,7 +10,7 @@ from stresskit import signals, simulate
 from stresskit._cache import cached
 from stresskit.errors import StresskitError
 from stresskit.features._instant import INSTANT_S
-from stresskit.papers._common import Data, study_of
+from stresskit.papers._common import Data, study_of, with_beats
 from stresskit.recording import Array, Beats, Recording, Signal, Study
 
 __all__ = ["filmed", "filmed_minutes", "instants"]
@@ -18,6 +18,7 @@ __all__ = ["filmed", "filmed_minutes", "instants"]
 FINGER_HZ, THERMAL_HZ = 30.0, 8.0
 SEARCH_STEP_S, SEARCH_S = 2.0, 120.0
 CHANNELS = ("ppg", "nose")
+LEAST_BEATS_S = 18.0  # Of a measurement, that a device's intervals should cover.
 
 Measurement = Mapping[str, Signal]
 
@@ -94,9 +95,14 @@ def _cut(signal: Signal, start: float) -> Signal:
     return replace(signal, values=values)
 
 
+def _beats_in(beats: Beats, start: float) -> Beats:
+    inside = (beats.times >= start) & (beats.times < start + INSTANT_S - 1e-6)
+    return Beats(beats.times[inside] - start, beats.intervals[inside])
+
+
 def _measure_tasks(recording: Recording) -> Recording:
     held = {name: recording.signals[name] for name in CHANNELS if name in recording.signals}
-    measurements = []
+    measurements, runs = list[dict[str, Signal]](), []
     for task in recording.tasks:
         # Straight after the task, as in the paper; failing that, its last usable 20 s.
         first = max(task.start, task.end - SEARCH_S)
@@ -114,8 +120,12 @@ def _measure_tasks(recording: Recording) -> Recording:
                 s for s in starts if not signals.measure_pulse(_cut(ppg, s).values, ppg.fs).reason
             )
             starts = [next(good, starts[0])]
+        elif beats := recording.beats:
+            whole = (s for s in starts if np.nansum(_beats_in(beats, s).intervals) > LEAST_BEATS_S)
+            run = _beats_in(beats, next(whole, starts[0]))
+            runs.append(Beats(run.times + len(measurements) * INSTANT_S, run.intervals))
         measurements.append({name: _cut(signal, starts[0]) for name, signal in held.items()})
-    return _end_to_end(recording, measurements)
+    return replace(_end_to_end(recording, measurements), beats=Beats.join(runs) if runs else None)
 
 
 @functools.lru_cache(maxsize=4)
@@ -125,13 +135,15 @@ def instants(data: Data) -> Study:
     Those are the 20 s after the task, unless a stressor begins in them or their pulse is unusable.
     Then they are the latest usable 20 s of the task's last two minutes. Only the signal's quality
     decides. A task of exactly 20 s is its own measurement, and a recording with no tasks
-    is left whole.
+    is left whole. In your own study without a pulse wave, beat intervals stand in for it.
     """
     if data == "simulated":
         return filmed()
     study = study_of(data, CHANNELS)
     if not any(name in recording.signals for recording in study for name in CHANNELS):
-        raise StresskitError(
-            f"The study {study.name!r} has no pulse wave (ppg) and no nose temperature."
-        )
+        study = with_beats(study)
+        if not any(recording.beats for recording in study):
+            raise StresskitError(
+                f"The study {study.name!r} has no pulse wave (ppg), beats or nose temperature."
+            )
     return replace(study, recordings=tuple(_measure_tasks(r) if r.tasks else r for r in study))

@@ -8,7 +8,7 @@ import numpy as np
 from stresskit.errors import StresskitError
 from stresskit.evaluation import evaluate
 from stresskit.labels import CannotLabelError, label_reports
-from stresskit.papers._common import Data, study_of
+from stresskit.papers._common import Data, opened, study_of, with_beats
 from stresskit.papers.sarker2016.cohorts import RECIPE, field_of, timelines, training_study
 from stresskit.papers.sarker2016.days import Timeline, awake, timeline
 from stresskit.papers.sarker2016.recovery import LEAST_BOUTS
@@ -62,15 +62,16 @@ def replicate(data: Data, *, train: Data | None = None) -> dict[str, Any]:
     """Find a study's episodes, and score the first layer if the study has labels.
 
     The first layer is fitted on `train`: by default the public lab sets other than `data`, or the
-    simulated lab. Labels are the protocol's, or else self-reports above the person's mean.
+    simulated lab. Your own study with stress tasks is scored one person out at a time instead.
+    Labels are the protocol's, or else self-reports above the person's mean.
     """
-    study = field_of(data)
-    source = training_study(data) if train is None else study_of(train, ["beats"])
+    study = field_of(data := opened(data))
+    source = training_study(data) if train is None else with_beats(study_of(train, ["beats"]))
     people = [awake(recording) for recording in study]
     if not any(task.kind == "stress" for recording in study for task in recording.tasks):
         people = [_rated(recording) for recording in people]
     waking = replace(study, recordings=tuple(people))
-    summary = evaluate(RECIPE, waking, train=source).to_dict()
+    summary = evaluate(RECIPE, waking, train=None if source is study else source).to_dict()
     if train is None:
         return summary | _episodes(timelines(data))
     model = fit(RECIPE, source)

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from stresskit import simulate
+from stresskit import datasets, simulate
 from stresskit._cache import cached
 from stresskit._progress import progress
 from stresskit.features import CSTRESS_HEART_FEATURES
-from stresskit.papers._common import Data, study_of
+from stresskit.papers._common import Data, study_of, with_beats
 from stresskit.papers.sarker2016.days import Timeline, timeline
 from stresskit.recipe import Recipe
 from stresskit.recording import Array, Study
@@ -47,14 +47,30 @@ def field(name: str = "simulated", *, people: int = 12, days: int = 4) -> FieldS
     return simulate.field_study(people, days=days, hours=13, seed=1, risk=risk)
 
 
+@functools.lru_cache(maxsize=2)
+def _own(study: Study) -> Study:
+    return with_beats(study)
+
+
+def _beating(data: Data) -> Study:
+    return _own(data) if isinstance(data, Study) else study_of(data, CHANNELS)
+
+
 def field_of(data: Data) -> Study:
     """A study, as given or by name."""
     simulated = isinstance(data, str) and data in PLACE_EFFECTS
-    return field(str(data)).study if simulated else study_of(data, CHANNELS)
+    return field(str(data)).study if simulated else _beating(data)
 
 
 def training_study(data: Data) -> Study:
-    """The simulated lab for simulated people; for others, the public lab sets but their own."""
+    """What the first layer learns from.
+
+    That is a reader's own study, if it has stress tasks. Otherwise it is the simulated lab for
+    simulated people, and for others the public lab sets but their own.
+    """
+    own = isinstance(data, Study) and data.name not in (*PLACE_EFFECTS, *datasets.names())
+    if own and any(task.kind == "stress" for r in field_of(data) for task in r.tasks):
+        return field_of(data)
     name, simulated = (
         (data, data in PLACE_EFFECTS) if isinstance(data, str) else (data.name, data.simulated)
     )
