@@ -13,8 +13,11 @@ from stresskit.result import Result
 from stresskit.training import Model
 
 # The default model's recipe and data. After changing either, run `make model`.
+# It has no outlier rule: in a long, calm recording, a short and strong episode is the outlier.
 DEFAULT_RECIPE = Recipe(
-    min_coverage=0.25,
+    beat_rule="cbd",
+    outliers="none",
+    scaling="winsorized",
     classifier="logistic",
     grid={"C": (0.01, 0.1, 1.0), "class_weight": ("balanced",)},
     temporal="mishra",

@@ -60,6 +60,12 @@ def _beat_faults(recording: Recording, window_s: float, count: int) -> np.ndarra
     return faults
 
 
+def _plainer(reasons: pd.Series) -> pd.Series:
+    """The cause alone, where the pipeline knows one: "too little" is true of every one."""
+    reasons = reasons.str.replace(r"^too little heart rate \((.*)\)$", r"\1", regex=True)
+    return reasons.replace("too little heart rate", "gap in the heart's signal")
+
+
 def _measured(recording: Recording, recipe: Recipe) -> pd.DataFrame:
     from_device = bool(recording.beats) or "hr" in recording.signals
     if "ecg" in recording.signals and not from_device:
@@ -76,6 +82,7 @@ def _measured(recording: Recording, recipe: Recipe) -> pd.DataFrame:
     if "hr" not in recording.signals:
         table.loc[faults != "", "reason"] = faults[faults != ""]
     table["usable"] = table["reason"] == ""
+    table["reason"] = _plainer(table["reason"])
     table.loc[~table["usable"], list(HEART)] = np.nan
     return table
 

@@ -121,11 +121,11 @@ def session(
                 part = _file(source, options, packed=packed)
             parts.append(replace(part, name=source.name, start=part.start.within(options.zone)))
         except StresskitError as error:
-            if not (e4 and any(part.format == _devices.E4 for part in parts)) or base == "hr.csv":
+            if not e4 or len(sources) == 1:
                 raise
             notes.append(f"Left out: {error}")
     if not parts:
-        raise StresskitError("It holds no recording.")
+        raise StresskitError(" ".join(["It holds no recording.", *notes[:1]]))
     export = _channels.merge(parts, in_turn=in_turn)
     marks = (press.within(options.zone).since(export.start) for press in presses)
     export.marks += [mark for mark in marks if mark is not None]

@@ -68,6 +68,11 @@ def _lost(stamps: Array, counted: Array, least: float) -> Array:
     return lost
 
 
+def _gaps(lost: Array) -> str:
+    count = int((lost > 0).sum())
+    return f"Its times show {count:,} gap{'s' * (count > 1)}, of {lost.sum():,.1f} s in all."
+
+
 def _repeats(stamps: Array, intervals: Array) -> Mask:
     """Rows that were written twice. Two beats may share a stamp and a length, but take time."""
     same = np.r_[False, (np.diff(stamps) == 0) & (np.diff(intervals) == 0)]
@@ -114,7 +119,7 @@ def beats_of(intervals: Array, stamps: Array | None, notes: list[str]) -> tuple[
             "column's unit with --time-unit, or remove it."
         )
     if lost.any():
-        notes.append(f"Gaps between beats: {(lost > 0).sum():,}, {lost.sum():,.0f} s in all.")
+        notes.append(_gaps(lost))
     return Beats(times, intervals), float(stamps[0] - intervals[0])
 
 
@@ -173,7 +178,7 @@ def grid_of(times: Array, notes: list[str]) -> tuple[np.ndarray, float]:
     if places[-1] > max(MOST_FILLED_SAMPLES, 10 * len(times)):
         raise StresskitError("Its gaps are far longer than its samples. Split it at the long ones.")
     if lost.any():
-        notes.append(f"Gaps between samples: {(lost > 0).sum():,}, {lost.sum():,.1f} s in all.")
+        notes.append(_gaps(lost))
     centred = places - places.mean()
     if not (slope := float(centred @ (times - times[0]) / (centred @ centred))) > period / 2:
         raise StresskitError("Its times are too uneven to give a sampling rate.")
