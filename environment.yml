@@ -3,7 +3,7 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - av
+  - av>=14
   - distributed>=2024.8
   - edfio>=0.4.9
   - ipywidgets>=8.1
@@ -11,10 +11,10 @@ dependencies:
   - joblib>=1.4
   - jupyter-book>=1.0.4,<2
   - jupyterlab>=4.4
-  - matplotlib-base>=3.10
+  - matplotlib-base>=3.10.7
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.3
   - pooch>=1.8
   - python-dateutil>=2.8.2
   - requests>=2.32

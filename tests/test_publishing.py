@@ -49,7 +49,8 @@ def test_the_version_is_the_same_everywhere():
 def test_conda_asks_for_the_versions_that_the_package_does():
     declared = chain(PROJECT["dependencies"], *PROJECT["optional-dependencies"].values())
     wanted = {r.name: r.specifier for r in map(Requirement, declared)}
-    listed = [line for line in read_yaml("environment.yml")["dependencies"] if ">" in str(line)]
+    *conda, pip = read_yaml("environment.yml")["dependencies"]
+    listed = [line for line in conda + pip["pip"] if ">" in line]
     assert len(listed) > 10
     for requirement in map(Requirement, listed):
         assert requirement.specifier == wanted[requirement.name.removesuffix("-base")]
