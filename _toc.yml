@@ -82,4 +82,5 @@ parts:
       - file: notebooks/reference/command-line
       - file: notebooks/reference/formats
       - file: notebooks/reference/benchmarks
+      - file: notebooks/reference/publishing
       - file: notebooks/reference/contributing

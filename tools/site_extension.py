@@ -64,9 +64,9 @@ def _link_repository(app: Any, config: Any) -> None:
 
 
 def _allow_parallel(app: Any) -> None:
-    """That extension works after all pages are read, but does not declare itself safe."""
-    if numbering := app.extensions.get("sphinx_multitoc_numbering"):
-        numbering.parallel_read_safe = True
+    """These extensions do nothing while pages are read, but do not declare themselves safe."""
+    for name in {"sphinx_multitoc_numbering", "sphinx-mathjax-offline"} & set(app.extensions):
+        app.extensions[name].parallel_read_safe = True
 
 
 def setup(app: Any) -> dict[str, Any]:
