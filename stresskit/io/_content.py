@@ -37,14 +37,14 @@ def scale_of(interval: float, within: tuple[float, float] = RR_S) -> str | None:
     )
 
 
-def _spiky(x: Array) -> bool:
+def _spiky(x: Array, least_width: int) -> bool:
     """Whether there are tall, regular spikes. An artefact among intervals is one value wide."""
     z = x - median_filter(x, 101, mode="mirror")
     z *= np.sign(np.sum(z**3))
     top = np.percentile(z, 99.5)
     edges = np.flatnonzero(np.diff(z > top / 2, prepend=False, append=False))
     starts, widths = edges[::2], np.diff(edges)[::2]
-    if len(starts) < 5 or top < 5 * np.median(np.abs(z)) or np.median(widths) < 2:
+    if len(starts) < 5 or top < 5 * np.median(np.abs(z)) or np.median(widths) < least_width:
         return False
     apart = np.diff(starts)
     return bool(np.median(apart) > 20 and np.median(np.abs(apart / np.median(apart) - 1)) < 0.15)
@@ -59,8 +59,10 @@ def is_waveform(values: Array) -> bool:
         return False
     step = np.diff(x) - np.diff(x).mean()
     power = float(np.mean(step**2)) or 1.0
-    smooth = np.mean(step[1:] * step[:-1]) > 0.7 * power
-    return bool(smooth and abs(np.mean(step**3)) > 0.4 * power**1.5) or _spiky(x)
+    # An artefact among intervals is a step and a step back, which makes `smooth` negative.
+    smooth, skew = np.mean(step[1:] * step[:-1]) / power, abs(np.mean(step**3)) / power**1.5
+    pulse = (smooth > 0.7 and skew > 0.4) or (smooth > 0.85 and skew > 0.25)
+    return bool(pulse or _spiky(x, 2) or (smooth > 0.25 and _spiky(step, 1)))
 
 
 def is_rate(values: Array) -> bool:
@@ -69,11 +71,9 @@ def is_rate(values: Array) -> bool:
 
 
 def is_slow_rate(values: Array) -> bool:
-    """Whether values are in the range of bpm, and wander as heart rate does but no waveform."""
+    """Whether values are in the range of bpm, and change, but not as a waveform does."""
     x = known(values[:ENOUGH])
-    if not (len(x) > 10 and is_rate(x) and np.ptp(x)) or is_waveform(x):
-        return False
-    return bool(np.std(np.diff(x)) < np.std(x) and len(values) < ENOUGH)
+    return bool(len(x) and is_rate(x) and np.ptp(x)) and not is_waveform(x)
 
 
 def is_intervals(values: Array) -> bool:

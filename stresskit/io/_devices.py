@@ -137,9 +137,10 @@ def e4_file(text: Text, options: Options) -> Export | None:
     second = numbers(pd.Series(top[1] if top[1:] else [], dtype=object))
     if np.isnan(stamps.seconds[0]) or (len(second) and not second[0] < 1e7):
         return None
-    if width == 2 and top[0][1].lower() in ("ibi", top[0][0].lower()):
+    starts_alike = len(set(top[0])) == 1 or np.ptp(numbers(pd.Series(top[0], dtype=object))) == 0
+    if width == 2 and (starts_alike or top[0][1].lower() == "ibi"):
         return _e4_beats(export, text.load(starts[0] + 1, 2, [0, 1]))
-    if width not in (1, 3) or len(set(top[0])) > 1 or len(second) != width or not second[0] >= 1:
+    if width not in (1, 3) or not starts_alike or len(second) != width or not second[0] >= 1:
         return None
     stem = PurePosixPath(text.source.name).name.lower()
     named = (

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from stresskit.errors import StresskitError
+from stresskit.io._export import damaged
 
 MOST_BYTES = 64 * 10**9  # A week of ECG at 1,000 Hz, as text with time stamps, is about 15 GB.
 MOST_MEMBERS = 10_000
@@ -99,6 +100,10 @@ def members(archive: zipfile.ZipFile, packed: int) -> Iterator[Source]:
         raise StresskitError("It needs a password. Unpack it first.")
 
     def source(member: zipfile.ZipInfo) -> Source:
-        return Source(member.filename, member.file_size, lambda: archive.open(member))
+        def opened() -> IO[bytes]:
+            with damaged("zip"):
+                return archive.open(member)
+
+        return Source(member.filename, member.file_size, opened)
 
     return (source(m) for m in listed if not (m.is_dir() or is_hidden(m.filename)))

@@ -157,7 +157,7 @@ def _tasks(rows: list[Row], clock: _Clock) -> list[Task]:
     for row in rows:
         with about(row.place):
             name = row.get("task") or row["kind"]
-            kind = row.get("kind", "").lower() or kind_of(name)
+            kind = words(row.get("kind", "")) or kind_of(name)
             if kind is None:
                 raise StresskitError(
                     f"Is the task {quoted(name)} stress? Add a column `kind`, with one of "

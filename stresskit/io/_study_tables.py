@@ -92,7 +92,7 @@ def _sheet(path: Path, source: Source, label: str) -> Sheet | None:
             named = {c: v for c, v in named.items() if c == "person" or not MISSING.fullmatch(v)}
             first = named.get("person", "")
             again = _column(first) == "person" and all(map(_column, named.values()))
-            aside = re.match(r"#|-{3}|(grand )?total$", plain(cells[0]) if cells else "", re.I)
+            aside = re.match(r"#|```|-{3}|(grand )?total$", plain(cells[0]) if cells else "", re.I)
             if any(named.values()) and not (again or aside):
                 rows.append(Row(named, label, above + 1 + reader.line_num, units))
     except csv.Error:

@@ -87,7 +87,11 @@ def _delimiter(lines: list[str]) -> str:
     def common(mark: str) -> bool:
         return 2 * sum(mark in line for line in bare) >= max(len(bare), 1)
 
-    if found := next((m for m in "\t;|" if common(m) and (m != "\t" or not common(";"))), None):
+    def values(mark: str) -> int:
+        cells = (cell for line in last[-20:] for cell in _split(line, mark)[:MOST_COLUMNS])
+        return sum(map(is_value, cells)) if common(mark) else 0
+
+    if values(found := max(";\t|", key=values)):
         return found
     data = [plain(line) for line in last if re.match(r"\s*[-−+.]?\d", line)] or last
     spaced = [line.split() for line in data if not (":" in line and "," in line)]
@@ -115,7 +119,8 @@ class Text:
         lines = re.split(r"\r\n|\r|\n", text.replace("\0", ""))
         self.lines = lines[: -1 if len(head) == HEAD_BYTES and lines[1:] else None][:HEAD_ROWS]
         if stated := re.match(r'"?sep=(\\t|[\t;,| ])', self.lines[0], re.I):
-            delimiter, self.lines[0] = stated[1].replace("\\t", "\t"), ""
+            mark, self.lines[0] = stated[1].replace("\\t", "\t"), ""
+            delimiter = mark if mark in "".join(self.lines[:20]) else delimiter
         self.delimiter = _delimiter(self.lines) if delimiter is None else delimiter
         self.rows = [_split(line, self.delimiter) if line else [] for line in self.lines]
 

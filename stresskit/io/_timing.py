@@ -146,7 +146,10 @@ def period_of(times: Array) -> float:
     if not len(steps):
         return 0.0
     usual = float(np.median(steps))
-    if usual > 0 and (near := np.abs(steps - usual) < 0.55 * usual).mean() > 0.5:
+    near, doubled = (np.abs(steps - k * usual) < w * usual for k, w in ((1, 0.55), (2, 1e-3)))
+    if doubled.mean() > 0.03:  # Rounded stamps: 700 Hz steps by 1 ms or by 2.
+        near |= doubled
+    if usual > 0 and near.mean() > 0.5:
         short = float(np.diff(times[firsts])[near].sum() / np.diff(firsts)[near].sum())
         if steps[near].sum() > 0.02 * steps[steps < 2].sum() and (steps > 0).mean() > 0.98:
             return short
@@ -179,10 +182,11 @@ def grid_of(times: Array, notes: list[str]) -> tuple[np.ndarray, float]:
         raise StresskitError("Its gaps are far longer than its samples. Split it at the long ones.")
     if lost.any():
         notes.append(_gaps(lost))
-    centred = places - places.mean()
-    if not (slope := float(centred @ (times - times[0]) / (centred @ centred))) > period / 2:
-        raise StresskitError("Its times are too uneven to give a sampling rate.")
-    fs, astray = 1 / slope, np.abs(times - times.mean() - centred * slope)
+    ticks = np.flatnonzero(np.diff(times)) + 1  # A coarse stamp is true only where it changes.
+    centred, at = places[ticks] - places[ticks].mean(), times[ticks] - times[ticks].mean()
+    if len(ticks) < 2 or not (slope := float(centred @ at / (centred @ centred))) > period / 2:
+        raise StresskitError("Its times are too few, or too uneven, to give a sampling rate.")
+    fs, astray = 1 / slope, np.abs(at - centred * slope)
     if np.percentile(astray, 90) > max(2.0, 3 * _tolerance(times, times - places * slope, period)):
         raise StresskitError("Its sampling rate changes along the way. Split it, or resample it.")
     # A whole rate is the true one if the stamps cannot tell the two apart.

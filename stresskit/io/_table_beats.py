@@ -1,0 +1,92 @@
+"""A table's intervals, or the times of its beats."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stresskit.errors import StresskitError
+from stresskit.io import _channels, _content, _times, _timing
+from stresskit.io._cells import numbers
+from stresskit.io._export import SECONDS, Export, Options, quoted
+from stresskit.io._names import Name
+from stresskit.io._times import Stamps
+from stresskit.recording import Array
+
+OWN_ZERO_S = 60.0  # A time column that starts within this of zero keeps its zero.
+
+
+def in_seconds(values: Array, name: Name, options: Options, notes: list[str]) -> Array:
+    """In seconds. No heartbeat is plausible in both units, so the values outrank the header."""
+    usual = _content.usual(values)
+    unit = _content.scale_of(usual)
+    if name.unit == "samples" and options.fs:
+        return values / options.fs
+    if name.unit == "samples":
+        raise StresskitError("Its intervals are in samples. Give the sampling rate with --fs HZ.")
+    if unit is None or unit != (options.unit or unit):
+        hint = "heart rate in bpm; if so, give --kind hr" if _content.is_rate(values) else ""
+        raise StresskitError(
+            f"Its usual interval, {usual:.4g}, is no heartbeat in {options.unit or 's or ms'}"
+            + (f". It looks like {hint}." if hint else ". Check --unit, --column and --kind.")
+        )
+    if name.unit in ("s", "ms") and name.unit != unit:
+        notes.append(f"The header says {name.unit}, but the intervals can only be in {unit}.")
+    return values * SECONDS[unit]
+
+
+def peak_times(cells: pd.Series, name: Name, options: Options, notes: list[str]) -> Stamps:
+    """The times of beats, from stamps, seconds, milliseconds or sample indices."""
+    if _times.holds_times(cells):
+        stamps = _times.parse(cells)
+        if len(known := _content.known(stamps.seconds)) > 1 and (known % 1).any():
+            return _times.continuous(replace(stamps, seconds=known), options.zone, notes)
+        raise StresskitError("It has times to the whole second, and no column of values.")
+    values = _content.known(numbers(cells, notes))
+    step, whole = _content.usual(np.diff(values)), not (values % 1).any()
+    if not _content.rises(values) or np.ptp(np.diff(values)) < 1e-6 * step:
+        raise StresskitError(
+            "It has no column of values, and its times do not rise as those of beats do. "
+            "If they are intervals, give --kind rr."
+        )
+    if (epoch := _times.from_epoch(values)) and values[0] > values[-1] / 2:
+        return epoch
+    unit = options.unit or options.time_unit or (name.unit if name.unit in SECONDS else None)
+    if options.fs and whole and not (unit and _content.scale_of(step) == unit):
+        return Stamps(values / options.fs)
+    if (whole and not (unit and _content.scale_of(step))) or (whole and unit == "s" and step > 9):
+        raise StresskitError(
+            "Its values rise like the times of beats, in milliseconds or as sample indices. "
+            "Give --unit ms, or the sampling rate with --fs HZ."
+        )
+    return Stamps(values * SECONDS[options.unit or _content.scale_of(step) or unit or "s"])
+
+
+def add_peaks(export: Export, stamps: Stamps) -> None:
+    peaks = stamps.seconds[np.diff(stamps.seconds, prepend=-np.inf) != 0]
+    if (np.diff(peaks) < 0).any():
+        raise StresskitError("The times of its beats go backwards. Sort them, or split the file.")
+    if _content.scale_of(step := _content.usual(np.diff(peaks))) != "s":
+        raise StresskitError(
+            f"Its beats are {step:.3g} s apart, which no heart's are. If they are sample indices, "
+            "give their true rate with --fs HZ."
+        )
+    own = stamps.clock == "elapsed" and 0 <= peaks[0] < OWN_ZERO_S
+    export.start = stamps.at(0.0 if own else peaks[0])
+    export.beats = _channels.shifted(
+        _timing.beats_of(np.diff(peaks), None, [])[0], peaks[0] - export.start.seconds
+    )
+
+
+def not_peaks(series: dict[str, Array], name: Name, notes: list[str]) -> dict[str, Array]:
+    """A column named as beats' times that does not rise: intervals, or marks beside a waveform."""
+    values = series.pop("beats")
+    if _content.is_intervals(values):
+        notes.append(f"{quoted(name.text)} does not rise, so it is read as intervals.")
+        return {"rr": values, **series}
+    if not series:
+        raise StresskitError(
+            f"{quoted(name.text)} does not rise, as the times of beats would. Pick another column "
+            "with --column, or say what it is with --kind."
+        )
+    return series

@@ -1,0 +1,92 @@
+"""Which of a table's columns to read."""
+
+import re
+
+import numpy as np
+
+from stresskit.errors import StresskitError
+from stresskit.io import _channels, _content, _times
+from stresskit.io._cells import numbers
+from stresskit.io._export import Options, quoted
+from stresskit.io._names import SIGNAL_ROLES, Name, best, name_of, words
+from stresskit.io._text import Table
+
+HEART_ROLES = ("rr", "beats", "hr", "ecg", "ppg")
+_STATED_HZ = (
+    r"(?:sampl\w+[ _]?(?:rate|freq\w*)|\bfs\b)\W{0,4}(?:hz\W{1,4})?(\d+(?:[.,]\d+)?)(?! ?k)"
+)
+
+
+def listed(names: list[Name], places: list[int]) -> str:
+    shown = [quoted(names[p].text) if names[p].text else str(p + 1) for p in places[:8]]
+    return ", ".join(shown) + ", ..." * (len(places) > 8)
+
+
+def _is_title(name: Name) -> bool:
+    """Whether the line above a lone column is about the file, and no name for its values."""
+    about_file = re.search(r"\b(export\w*|record\w+|report|session|monitor)\b", words(name.text))
+    return name.role == "person" or bool(
+        about_file and name.role in ("hr", "time", "") and not name.unit
+    )
+
+
+def roles_of(table: Table) -> list[Name]:
+    """Each column's role. Dates are known by their look, and so is time in an unnamed first one."""
+    names = [name_of(text) for text in table.names]
+    if "ambient" in map(words, table.names):  # Polar's optical sensors.
+        names = [n._replace(role="ppg") if words(n.text) == "channel 0" else n for n in names]
+    for place, name in enumerate(names):
+        cells = table.peek[place]
+        if _times.holds_times(cells):
+            names[place] = name._replace(role="time")
+        elif name.role not in (*SIGNAL_ROLES, "person") and np.isnan(numbers(cells)).mean() > 0.5:
+            names[place] = name._replace(role="text")
+    filled = [p for p, name in enumerate(names) if name.role != "text"]
+    if len(filled) == 1 and _is_title(names[filled[0]]):
+        names[filled[0]] = Name("", "", "")
+    elif (
+        names[0].role == "hr"
+        and _is_title(names[0])
+        and not _content.is_rate(numbers(table.peek[0]))
+    ):
+        names = [Name("", n.role * (n.role in ("time", "text")), "") for n in names]
+    free = [place for place, name in enumerate(names) if name.role in ("", *SIGNAL_ROLES)]
+    for place in free[:-1]:
+        if names[place].role or not _content.rises(values := numbers(table.peek[place])):
+            break
+        counts = (np.diff(values) == 1).all() and values[0] < 2
+        names[place] = names[place]._replace(role="index" if counts else "time")
+    if best(names, "rr"):  # Beside intervals, the beats' times are only their stamps.
+        names = [n._replace(role="time") if n.role == "beats" else n for n in names]
+    return names
+
+
+def columns_to_read(names: list[Name], options: Options, notes: list[str]) -> dict[str, list[int]]:
+    """The columns to read, by role. The role "" is for one whose values must say what it is."""
+    if options.column is not None:
+        place = _channels.find(names, options.column)
+        role = names[place].role
+        return {options.kind or (role if role in SIGNAL_ROLES else ""): [place]}
+    chosen = _channels.choose(names, notes)
+    if options.kind in chosen:
+        return {r: p for r, p in chosen.items() if r == options.kind or r not in HEART_ROLES}
+    if chosen and not options.kind:
+        return chosen
+    free = [p for role in HEART_ROLES for p in chosen.get(role, [])] or best(names, "")
+    free = free or [places[0] for places in chosen.values()]
+    if not free and len(lone := best(names, "time") or best(names, "index")) == 1:
+        return {options.kind or "": lone}
+    if len(free) == 1:
+        return {options.kind or "": free}
+    raise StresskitError(
+        "No column is named as beats, heart rate or a waveform. Pick one of "
+        f"{listed(names, free or list(range(len(names))))} with --column, and say what it is "
+        "with --kind."
+    )
+
+
+def stated_rate(table: Table) -> float | None:
+    found = re.search(_STATED_HZ, table.above, re.I) or re.search(
+        r"[(\[@_ ](\d+(?:\.\d+)?) ?hz[)\]]?$", "\n".join(table.names), re.I | re.M
+    )
+    return float(found[1].replace(",", ".")) or None if found else None

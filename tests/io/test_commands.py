@@ -1,0 +1,213 @@
+"""`info`, `features` and `score`, as a user calls them."""
+
+import csv
+import io
+import json
+import os
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import stresskit as sk
+from stresskit import cli
+from tools import samples
+
+EXAM = samples.FOLDER / "simulated-exam.csv"
+HOSTILE = "=cmd|'<script>alert(1)<script>\"><img src=x onerror=1>{{7*7}}\x1b[2J"
+
+
+@pytest.fixture
+def run(capsys):
+    def call(*arguments, status=0):
+        assert cli.main(list(map(str, arguments))) == status
+        return capsys.readouterr()
+
+    return call
+
+
+def lines(values):
+    return "".join(f"{value:.6g}\n" for value in values)
+
+
+def day(minutes, stressed=(0, 0), seed=0):
+    """Intervals in ms: about 66 bpm, and 100 with less variability in the stressed minutes."""
+    rng, rr, t = np.random.default_rng(seed), [], 0.0
+    while t < 60_000 * minutes:
+        high = stressed[0] <= t / 60_000 < stressed[1]
+        rr.append(round(rng.normal(600, 10) if high else rng.normal(900, 30)))
+        t += rr[-1]
+    return np.array(rr, dtype=float)
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.attributes, self.text = set(), set(), ""
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes |= {name for name, _ in attributes}
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_info_says_what_was_read(run, saved, ecg):
+    found = json.loads(run("info", saved("ECG (mV)\n" + lines(ecg[0])), "--fs", 250, "--json").out)
+    assert (found["format"], found["duration_s"]) == ("table", 180)
+    assert found["channels"] == [
+        {"name": "ecg", "fs": 250, "unit": "mV", "samples": 45_000, "axes": 1, "missing": 0}
+    ]
+
+
+def assert_true_features(table, ends, rr, tolerance):
+    assert table["usable"].all()
+    for row in table.itertuples():
+        own = rr[(ends >= row.start_s) & (ends < row.start_s + 60)]
+        assert row.hr_mean == pytest.approx(60_000 / own.mean(), abs=0.7)
+        assert row.rr_rmssd == pytest.approx(np.sqrt(np.mean(np.diff(own) ** 2)), rel=tolerance)
+
+
+def test_features_are_the_true_ones_in_their_own_units(run, saved, rr, ecg):
+    table = pd.read_csv(io.StringIO(run("features", saved(lines(rr))).out))
+    assert list(table)[:4] == ["start_s", "usable", "reason", "hr_mean"]
+    assert_true_features(table, rr.cumsum() / 1000, rr, 1e-4)
+    table = pd.read_csv(io.StringIO(run("features", saved(lines(ecg[0])), "--fs", 250).out))
+    assert_true_features(table, ecg[1][1:], 1000 * np.diff(ecg[1]), 0.05)
+
+
+def test_missed_and_extra_beats_do_not_inflate_rmssd(rr):
+    spoiled = np.r_[rr[:20], rr[20] + rr[21], rr[22:90], 300, rr[90] - 300, rr[91:]]
+    clean, found = (sk.minute_features(sk.read(x))["rr_rmssd"] for x in (rr, spoiled))
+    assert found.tolist() == pytest.approx(clean.tolist(), rel=0.05)
+
+
+RNG = np.random.default_rng(0)
+UNUSABLE = {
+    "flat ECG": (np.zeros(40_000), ["--fs", 100]),
+    "stuck converter": (np.full(40_000, 512), ["--fs", 100]),
+    "noise": (RNG.normal(0, 1, 40_000), ["--fs", 100]),
+    "drift": (RNG.normal(0, 1, 40_000).cumsum(), ["--fs", 100]),
+    "noise as a pulse": (RNG.normal(0, 1, 25_000), ["--fs", 64, "--kind", "ppg"]),
+    "mains": (np.sin(np.arange(100_000) * 2 * np.pi / 5), ["--fs", 250]),
+    "one interval": (np.full(600, 800), []),
+    "random intervals": (RNG.uniform(300, 1500, 600), []),
+    "one heart rate": (np.full(600, 70), ["--fs", 1]),
+}
+
+
+@pytest.mark.parametrize("name", UNUSABLE)
+def test_unusable_signal_gives_reasons_and_no_numbers(run, saved, tmp_path, name):
+    values, options = UNUSABLE[name]
+    table = pd.read_csv(io.StringIO(run("features", saved(lines(values)), *options).out))
+    run("score", tmp_path / "file.csv", "--out", tmp_path, *options)
+    for minutes in (table, pd.read_csv(tmp_path / "minutes.csv")):
+        assert len(minutes) >= 6
+        assert minutes["reason"].notna().all()
+        assert minutes.iloc[:, 3:].isna().all(axis=None)
+    assert "No minute is usable" in Page(tmp_path / "report.html").text
+
+
+def test_the_sample_exam_is_one_episode_and_its_loose_strap_a_gap(run, tmp_path):
+    run("score", EXAM, "--out", tmp_path / "new" / "folder")
+    out = tmp_path / "new" / "folder"
+    assert sorted(path.name for path in out.iterdir()) == [
+        "episodes.csv",
+        "minutes.csv",
+        "report.html",
+    ]
+    episodes, minutes = (pd.read_csv(out / name) for name in ("episodes.csv", "minutes.csv"))
+    longest = episodes.loc[episodes["duration_s"].idxmax(), ["start_s", "end_s"]] / 60
+    assert longest.tolist() == pytest.approx(samples.EXAM_MINUTES, abs=3)
+    assert minutes["probability"][slice(*samples.LOOSE_MINUTES)].isna().all()
+    page = Page(out / "report.html")
+    held_out = [f"{row['auc']:.2f} (" for row in sk.Model.load().card["held_out"]]
+    for words in ("not a medical", "relative to this", "Polar Sensor Logger", "09:48", *held_out):
+        assert words in page.text
+    assert "too short" not in page.text
+    assert not page.attributes & {"src", "href"}
+
+
+@pytest.mark.parametrize("channel", ["rr", "hr"])
+def test_a_short_strong_episode_in_a_calm_day_is_found(channel):
+    rr = day(240, (100, 110))
+    seconds = np.searchsorted(rr.cumsum() / 1000, np.arange(240 * 60 - 1))
+    recording = sk.read(rr) if channel == "rr" else sk.read(60_000 / rr[seconds], fs=1)
+    episodes = sk.score(recording).episodes
+    strongest = episodes.loc[episodes["mean"].idxmax(), ["start_s", "end_s"]] / 60
+    assert strongest.tolist() == pytest.approx([100, 110], abs=3)
+
+
+def test_exercise_is_set_aside_where_a_sensor_shows_it():
+    beats, moving = sk.read(day(40, (20, 30))).beats, (np.arange(24_000) // 6000) == 2
+    acc = sk.Signal(1 + np.outer(moving, [1, 0, 0]) * RNG.normal(0, 0.5, (24_000, 3)), 10, "g")
+    minutes = sk.score(sk.Recording("A", beats=beats, signals={"acc": acc})).minutes
+    assert minutes["reason"][19:33].tolist() == [
+        "", *["physical activity"] * 10, *["recovery from activity"] * 2, ""
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize(("minutes", "scored"), [(0.4, 0), (3, 0), (12, 12)])
+def test_a_short_recording_says_so(run, saved, tmp_path, minutes, scored):
+    run("score", saved(lines(day(minutes))), "--out", tmp_path)
+    assert "too short to normalize" in Page(tmp_path / "report.html").text
+    assert pd.read_csv(tmp_path / "minutes.csv")["probability"].count() == scored
+
+
+def test_a_folder_goes_on_past_a_bad_file_and_users_text_stays_text(run, saved, tmp_path):
+    text = f'rr "{HOSTILE[1:25]}"\n' + lines(day(6)) + "<script>x\n800\n"
+    for name in (HOSTILE + ".csv", "a.csv", "A.txt"):
+        saved(text, "in/" + name)
+    saved("", "in/<b>empty.csv")
+    printed = run("score", tmp_path / "in", "--out", tmp_path / "out", status=2)
+    assert "1 of 4" in printed.err
+    assert "\x1b" not in printed.out + printed.err
+    pages = [Page(path) for path in (tmp_path / "out").rglob("*.html")]
+    assert len(pages) == 4
+    assert not any(p.tags & {"script", "img"} or "onerror" in p.attributes for p in pages)
+    assert sum(HOSTILE[:-4] in page.text for page in pages) == 2
+    rows = list(csv.reader(io.StringIO(run("features", tmp_path / "in", status=2).out)))
+    assert {row[0][:5] for row in rows} == {"file", "'=cmd", "a.csv", "A.txt"}
+
+
+@pytest.mark.parametrize("link", [os.rename, os.link, os.symlink])
+def test_an_input_is_never_written_over(run, saved, tmp_path, link):
+    text, target = lines(day(6)), tmp_path / "out" / "minutes.csv"
+    target.parent.mkdir()
+    link(path := saved(text), target)
+    path = path if path.exists() else target
+    assert "is an input" in run("score", path, "--out", target.parent, status=2).err
+    assert "is a file" in run("score", path, "--out", path, status=2).err
+    assert (path.read_text(), list(target.parent.iterdir())) == (text, [target])
+
+
+def test_a_failed_write_leaves_the_old_report_and_no_litter(run, saved, tmp_path, monkeypatch):
+    run("score", EXAM, "--out", out := tmp_path / "out")
+    before, calls = {path: path.read_bytes() for path in out.iterdir()}, []
+
+    def fill_up(_):
+        calls.append(1)
+        if len(calls) == 3:
+            raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fill_up)
+    assert "No space" in run("score", saved(lines(day(6))), "--out", out, status=2).err
+    assert {path: path.read_bytes() for path in out.iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["info", "absent.csv"], "No such file"),
+        (["features", EXAM, "--fs", "nan"], "--fs must be"),
+        (["features", EXAM, "--timezone", "../Mars"], "time zone"),
+        (["score", EXAM, "--out", "x", "--model", EXAM], "not a whole stresskit model"),
+        (["replicate", "mishra2020", "--data", samples.FOLDER], "no table of tasks"),
+    ],
+)
+def test_an_error_is_one_line(run, arguments, cause):
+    out, err = run(*arguments, status=2)
+    assert (out, err.count("\n"), cause in err) == ("", 1, True)

@@ -1,0 +1,156 @@
+"""Study folders: their tables in every form, their errors, and the five papers on one."""
+
+import importlib
+import inspect
+import json
+import pkgutil
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from stresskit import StresskitError, cli, papers, read_study, simulate, widgets
+from tools import samples
+
+SAMPLE = Path(samples.FOLDER, "simulated-study")
+HEADER = "person,start,end,task\n"
+TASKS = [("Baseline", 0, 120, "baseline"), ("Stroop 1", 120, 280, "stress")]
+
+
+@pytest.fixture
+def folder(saved, rr, tmp_path):
+    times = pd.Timestamp("2024-03-05 23:58") + pd.to_timedelta(rr.cumsum(), unit="ms")
+    saved(pd.DataFrame({"time": times, "rr": rr}).to_csv(index=False), "007.csv")
+    return tmp_path
+
+
+def tasks_of(recording):
+    return [(t.name, round(t.start), round(t.end), t.kind) for t in recording.tasks]
+
+
+def test_the_samples_are_what_the_simulator_writes_and_read_back_as_its_study():
+    assert all(path.read_text(encoding="utf-8") == text for path, text in samples.files().items())
+    study, true = read_study(SAMPLE), simulate.lab_study(6, seed=2).study
+    assert (study.simulated, study.people) == (True, true.people)
+    for found, written in zip(study, true, strict=True):
+        assert tasks_of(found) == tasks_of(written)
+        assert [r.rating for r in found.reports] == [r.rating for r in written.reports]
+        assert found.beats.times == pytest.approx(written.beats.times, abs=1.5)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (HEADER + "7,0,120,Baseline\n7,120,280,Stroop 1\n", {}),
+        ("My study\r\n\r\nTask;Participant ID;Start (min);End (min);\r\n;;;;\r\n"
+         "Baseline;007;0;2,0;\r\nStroop 1;007;2;4,6667;\r\n", {}),
+        (HEADER + "7,23:58,00:00,Baseline\n7,00:00:00,00:02:40,Stroop 1\n", {}),
+        (HEADER + "7,05/03/2024 23:58,03/06/2024 00:00,Baseline\n"
+         "7,2024-03-06T00:00:00,6.3.2024 00:02:40,Stroop 1\n", {}),
+        (HEADER + "7,2024-03-05T22:58:00Z,1709679600,Baseline\n"
+         "7,1709679600000,2024-03-06T00:02:40+01:00,Stroop 1\n", {"timezone": "Europe/Paris"}),
+    ],
+)  # fmt: skip
+def test_tasks_however_timed(folder, saved, text, options):
+    saved(text, "protocol.csv", "utf-16")
+    assert tasks_of(read_study(folder, **options)[0]) == TASKS
+
+
+def test_a_workbook_of_tasks_ratings_by_task_and_a_list_of_recordings(folder, saved, ecg):
+    saved("\n".join(map(str, ecg[0])), "raw/b.txt")
+    saved("person,file,fs\nB,raw/b.txt,250\n", "recordings.csv")
+    saved("subject,task,rating\n7,stroop 1,8\n7,baseline,1\nB,baseline,\n", "ratings.csv")
+    rows = [(person, *task[:3]) for person in (7, "B") for task in TASKS]
+    table = pd.DataFrame(rows, columns=["person", "task", "start", "end"])
+    table.to_excel(folder / "tasks.xlsx", index=False)
+    study = read_study(folder)
+    assert (study["B"].signals["ecg"].fs, study["B"].reports) == (250, ())
+    assert [(r.start, r.rating, r.scale) for r in study["7"].reports] == [
+        (0, 1, (1, 8)),
+        (120, 8, (1, 8)),
+    ]
+
+
+def test_a_persons_files_are_joined_by_their_clocks(folder, saved, rr):
+    later = pd.Timestamp("2024-03-06 00:10") + pd.to_timedelta(rr.cumsum(), unit="ms")
+    saved(pd.DataFrame({"time": later, "rr": rr}).to_csv(index=False), "007_part2.csv")
+    saved("800\n810\n", "stranger.txt")
+    saved(HEADER + "007,0,120,rest\n", "tasks.csv")
+    study = read_study(folder)
+    assert study[0].beats.times == pytest.approx(np.r_[rr.cumsum(), rr.cumsum() + 720_000] / 1000)
+    assert list(study.excluded) == ["stranger.txt"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("7,soon,120,rest", r"tasks.csv, row 4: Its start, 'soon', is not"),
+        ("7,,120,rest", r"tasks.csv, row 4: Its start is empty"),
+        ("7,200,150,rest", r"tasks.csv, row 4: .* must end after it starts"),
+        ("7,50,150,rest", r"tasks.csv, row 4: 'rest' begins before 'baseline', in row 2"),
+        ("7,120,90000,rest", r"tasks.csv, row 4: Its end, '90000', is outside"),
+        (
+            "7,120,200,puzzle",
+            r"tasks.csv, row 4: Is the task 'puzzle' stress\? Add a column `kind`",
+        ),
+        ("8,120,200,rest", r"tasks.csv, row 4: No file or folder is named after '8'"),
+        ("../7,120,200,rest", r"tasks.csv, row 4: No file"),
+        ("7,1709679600,1709679700,rest", r"tasks.csv, row 4: .*`timezone`"),
+    ],
+)
+def test_an_error_names_the_file_and_the_row(folder, saved, rows, message):
+    saved(f"{HEADER}7,0,100,baseline\n\n{rows}\n", "tasks.csv")
+    with pytest.raises(StresskitError, match=message):
+        read_study(folder)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("tasks.csv", "person,start,task\n7,0,rest\n", "tasks.csv: .* lacks end"),
+        ("007.csv", "ecg\n0.1\n-0.2\n", "007.csv: .*`fs`.* recordings.csv"),
+        ("recordings.csv", "person,file\n7,../007.csv\n", "recordings.csv, row 2: .* outside"),
+        ("reports.csv", "person,time,rating,high\n7,99,9,5\n", "reports.csv, row 2: .* scale"),
+    ],
+)
+def test_an_error_in_another_file(folder, saved, name, text, message):
+    saved(HEADER + "7,0,100,baseline\n", "tasks.csv")
+    saved(text, name)
+    with pytest.raises(StresskitError, match=message):
+        read_study(folder)
+
+
+@pytest.mark.parametrize("paper", papers.names())
+def test_every_paper_runs_on_a_folder_of_intervals_with_no_public_data(
+    paper, tmp_path, capsys, monkeypatch
+):
+    monkeypatch.setenv("STRESSKIT_DATA", str(tmp_path))
+    shutil.copytree(SAMPLE, tmp_path / "mine", ignore=shutil.ignore_patterns("reports.csv"))
+    assert cli.main(["replicate", paper, "--data", str(tmp_path / "mine"), "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["people"], printed["trained_on"]) == (6, None)
+    assert printed["metrics"]["auc"] > (0.5 if paper == "cho2019" else 0.75)
+
+
+def all_widgets():
+    for found in pkgutil.iter_modules(widgets.__path__):
+        module = importlib.import_module(f"stresskit.widgets.{found.name}")
+        for name in () if found.name.startswith("_") else module.__all__:
+            make = getattr(module, name)
+            if callable(make) and "study" in inspect.signature(make).parameters:
+                yield pytest.param(make, id=f"{found.name}.{name}")
+
+
+# The sample has only intervals.
+LACKS = {"breath_detector": "resp", "activity_gate": "acc", "cutoff": "nose", "length": "ppg"}
+
+
+@pytest.mark.parametrize("make", all_widgets())
+def test_every_widget_takes_a_folder(make):
+    if sensor := LACKS.get(make.__name__):
+        with pytest.raises(StresskitError, match=sensor):
+            make(SAMPLE).view()
+    else:
+        assert all(panel is not None for panel in make(str(SAMPLE)).view())
