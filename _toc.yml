@@ -67,6 +67,10 @@ parts:
           - file: notebooks/mishra2020/09-design
           - file: notebooks/mishra2020/replication-study
           - file: notebooks/mishra2020/exercises
+  - caption: Your own data
+    chapters:
+      - file: notebooks/yours/recording
+      - file: notebooks/yours/study
   - caption: Teaching
     chapters:
       - file: notebooks/teaching/guide
@@ -80,6 +84,8 @@ parts:
       - file: notebooks/reference/names
       - file: notebooks/reference/recipe
       - file: notebooks/reference/command-line
+      - file: notebooks/reference/devices
+      - file: notebooks/reference/model
       - file: notebooks/reference/formats
       - file: notebooks/reference/benchmarks
       - file: notebooks/reference/publishing

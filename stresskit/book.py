@@ -3,16 +3,17 @@
 import functools
 from collections.abc import Iterable
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from stresskit import _html, datasets
 from stresskit import ledger as _ledger
-from stresskit.errors import DataUnavailableError, StresskitError
+from stresskit.errors import DataUnavailableError, StresskitError, check_choice
 from stresskit.papers._common import HEART, LAB_SETS, gain, scores, study_of
 from stresskit.plots._style import Source, source_of
-from stresskit.results import Analysis
+from stresskit.results import Analysis, data_folder
 
 __all__ = [
     "HEART",
@@ -23,6 +24,7 @@ __all__ = [
     "ledger",
     "notice",
     "recheck",
+    "sample",
     "scores",
     "study_of",
     "table",
@@ -103,6 +105,12 @@ def table(frame: pd.DataFrame, caption: str, *, data: Source, digits: int = 2) -
     _html.Shown(
         _html.table(frame.rename(columns=names), caption, source_of(data), digits)
     ).display()
+
+
+def sample(name: str) -> Path:
+    """The path of a simulated sample: "simulated-exam.csv", or the folder "simulated-study"."""
+    check_choice("sample", name, sorted(path.name for path in data_folder("samples").iterdir()))
+    return data_folder("samples") / name
 
 
 def about(name: str) -> None:

@@ -150,9 +150,9 @@ def _folders(paths: list[Path]) -> dict[Path, str]:
 
 
 def score(options: argparse.Namespace) -> None:
-    from stresskit import report, scoring
+    from stresskit import scoring
     from stresskit.io._write import check_targets, printable, write_all
-    from stresskit.report._page import index_page
+    from stresskit.report._page import FILES, contents, index_page
     from stresskit.training import Model
 
     inputs, out = _Inputs(options), Path(options.out).expanduser()
@@ -162,13 +162,14 @@ def score(options: argparse.Namespace) -> None:
     folders = _folders(inputs.paths) if inputs.many else {inputs.path: ""}
     kept = [file for p in inputs.paths for file in (p.iterdir() if p.is_dir() else [p])]
     kept += [Path(options.model).expanduser()] if options.model else []
-    targets = [out / folder / name for folder in folders.values() for name in report.FILES]
+    targets = [out / folder / name for folder in folders.values() for name in FILES]
     check_targets(targets + [out / "index.html"] * inputs.many, kept)
     model, rows = Model.load(options.model), {}
 
     def write(path: Path, export: "Export") -> None:
         scores = scoring.score(export.recording(), model)
-        write_all(report.contents(scores, export, out / folders[path]), kept)
+        texts = contents(scores, export)
+        write_all({out / folders[path] / name: text for name, text in texts.items()}, kept)
         minutes, scored = scores.minutes, scores.minutes["probability"].count()
         rows[path] = {
             "folder": folders[path],

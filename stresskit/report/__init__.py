@@ -5,14 +5,13 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from stresskit.io._export import Export, Moment
-from stresskit.io._write import csv_text, write_all
+from stresskit.io._write import write_all
 from stresskit.recording import DAY_S
-from stresskit.report._page import report_page
+from stresskit.report._page import contents, report_page
+from stresskit.report._upload import Upload
 from stresskit.scoring import Scores
 
-__all__ = ["to_html", "write"]
-
-FILES = ("report.html", "minutes.csv", "episodes.csv")
+__all__ = ["Upload", "to_html", "write"]
 
 
 def _export(scores: Scores) -> Export:
@@ -26,11 +25,6 @@ def to_html(scores: Scores) -> str:
     return report_page(scores, _export(scores))
 
 
-def contents(scores: Scores, export: Export, folder: Path) -> dict[Path, str]:
-    texts = report_page(scores, export), csv_text(scores.minutes), csv_text(scores.episodes)
-    return {folder / name: text for name, text in zip(FILES, texts, strict=True)}
-
-
 def write(
     scores: Scores, folder: str | os.PathLike[str], *, inputs: Iterable[str | os.PathLike[str]] = ()
 ) -> Path:
@@ -38,6 +32,7 @@ def write(
 
     Each is written whole or not at all. It refuses to write over any of `inputs`.
     """
-    files = contents(scores, _export(scores), Path(folder).expanduser())
+    texts = contents(scores, _export(scores))
+    files = {Path(folder).expanduser() / name: text for name, text in texts.items()}
     write_all(files, map(Path, inputs))
     return next(iter(files))

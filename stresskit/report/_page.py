@@ -9,11 +9,12 @@ import numpy as np
 
 from stresskit import __version__, _html
 from stresskit.io._export import Export
-from stresskit.io._write import printable
+from stresskit.io._write import csv_text, printable
 from stresskit.report._figures import Clock, timelines, unusable_spans
 from stresskit.scoring import Scores
 from stresskit.training import Model
 
+FILES = ("report.html", "minutes.csv", "episodes.csv")
 CHANNELS = {
     "beats": "Beat intervals",
     "hr": "Heart rate",
@@ -107,6 +108,11 @@ def report_page(scores: Scores, export: Export) -> str:
             data=DATA,
         )
     )
+
+
+def contents(scores: Scores, export: Export) -> dict[str, str]:
+    texts = report_page(scores, export), csv_text(scores.minutes), csv_text(scores.episodes)
+    return dict(zip(FILES, texts, strict=True))
 
 
 def index_page(rows: list[dict[str, Any]]) -> str:

@@ -147,7 +147,7 @@ def all_widgets():
 LACKS = {"breath_detector": "resp", "activity_gate": "acc", "cutoff": "nose", "length": "ppg"}
 
 
-@pytest.mark.parametrize("make", all_widgets())
+@pytest.mark.parametrize("make", list(all_widgets()))
 def test_every_widget_takes_a_folder(make):
     if sensor := LACKS.get(make.__name__):
         with pytest.raises(StresskitError, match=sensor):

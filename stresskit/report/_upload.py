@@ -1,0 +1,93 @@
+"""Choose a file in the browser, and see its report."""
+
+import io
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from stresskit import _html
+from stresskit._progress import listening
+from stresskit.errors import StresskitError
+from stresskit.io._export import KINDS, Options
+from stresskit.io._read import load
+from stresskit.plots._style import building_site
+from stresskit.report._page import contents
+from stresskit.results import data_folder
+from stresskit.scoring import score
+from stresskit.training import Model
+from stresskit.widgets._files import Download
+
+SAMPLE = "simulated-exam.csv"
+ON_SITE = "This is the report of a simulated sample. To upload a file, run this notebook."
+CHOICES = {"kind": KINDS, "unit": ("s", "ms"), "time_unit": ("s", "ms", "us", "ns", "min", "h")}
+TYPED = ("fs", "column", "timezone", "sheet")
+
+
+class Upload:
+    """A button that takes a file, and that file's report; a sample's until one is given.
+
+    Show it as the last line of a cell. The file stays in the kernel's memory. `model` is the
+    default model, unless you give another.
+    """
+
+    def __init__(self, model: Model | None = None) -> None:
+        self._model = model
+
+    def _markup(self, file: Any, settings: dict[str, Any]) -> str:
+        try:
+            if "fs" in settings:
+                try:
+                    settings["fs"] = float(settings["fs"].replace(",", "."))
+                except ValueError:
+                    raise StresskitError("--fs is a number of samples a second.") from None
+            export = load(file, Options(**settings))
+            files = contents(score(export.recording(), self._model), export)
+        except StresskitError as error:
+            return _html.note(str(error))
+        links = "".join(Download(name, text)._markup() for name, text in files.items())
+        return (
+            f'<p>{links}</p><iframe title="The report" srcdoc="{escape(files["report.html"])}" '
+            'style="width:100%;height:900px;border:1px solid #8886;border-radius:6px"></iframe>'
+        )
+
+    def _live(self) -> Any:
+        import ipywidgets
+
+        def looks(name: str) -> dict[str, Any]:
+            return {"description": "--" + name.replace("_", "-"), "layout": {"width": "16em"}}
+
+        button = ipywidgets.FileUpload(description="Upload", layout={"width": "12em"})
+        fields = {n: ipywidgets.Dropdown(options=["", *c], **looks(n)) for n, c in CHOICES.items()}
+        fields |= {n: ipywidgets.Text(continuous_update=False, **looks(n)) for n in TYPED}
+        panel, bar = ipywidgets.HTML(), ipywidgets.FloatProgress(description="Reading", max=1)
+
+        def update(_: object = None) -> None:
+            file: Any = data_folder("samples") / SAMPLE
+            settings = {}
+            if button.value:
+                file = io.BytesIO(button.value[-1]["content"])
+                file.name = Path(button.value[-1]["name"]).name
+                settings = {n: f.value.strip() for n, f in fields.items() if f.value.strip()}
+            panel.value, bar.layout.visibility = (
+                "",
+                "visible",
+            )  # Never an old report for a new file.
+            with listening(lambda done, total: setattr(bar, "value", done / max(total, 1))):
+                panel.value = f'{_html.STYLE}<div class="sk">{self._markup(file, settings)}</div>'
+            bar.layout.visibility = "hidden"
+
+        for control in (button, *fields.values()):
+            control.observe(update, "value")
+        update()
+        row = ipywidgets.HBox([*fields.values()], layout={"flex_flow": "row wrap"})
+        more = ipywidgets.Accordion([row], titles=["Options, if a message asks for one"])
+        return ipywidgets.VBox([ipywidgets.HBox([button, bar]), more, panel])
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        if building_site():
+            body = _html.note(ON_SITE) + self._markup(data_folder("samples") / SAMPLE, {})
+            return {"text/html": f'{_html.STYLE}<div class="sk">{body}</div>'}
+        return self._live()._repr_mimebundle_(**kwargs) | {"text/plain": repr(self)}
+
+    def __repr__(self) -> str:
+        return "<Upload: run this cell in JupyterLab to use it>"
