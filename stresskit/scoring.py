@@ -32,6 +32,9 @@ BEATS_PREFERRED = 0.8  # Intervals that cover this share of the time outrank a d
 AFTER_ACTIVITY_S = 120.0
 LEAST_MINUTES, FEW_MINUTES = 5, 20  # Usable ones: to score at all, and to do so without a warning.
 LEAST_EPISODE_S, BRIDGED_S = 180.0, 120.0
+# The model calls a recording's usual level about half stress, even if all of it is rest. So an
+# episode also needs a heart rate this far above the calmest fifth's.
+LEAST_RISE_BPM, CALM_SHARE = 3.0, 0.2
 EPISODE_COLUMNS = ["start_s", "end_s", "duration_s", "peak", "mean", "hr_mean", "measured"]
 
 
@@ -115,22 +118,34 @@ def _only(recording: Recording, usable: Mask, window_s: float) -> Recording:
     return replace(recording, signals=signals, beats=beats)
 
 
+def _unbroken(windows: np.ndarray, window_s: float) -> list[np.ndarray]:
+    """Runs of windows' numbers, parted wherever more than `BRIDGED_S` lies between two."""
+    parts = np.split(windows, np.flatnonzero(np.diff(windows) - 1 > BRIDGED_S / window_s) + 1)
+    return [part for part in parts if len(part)]
+
+
+def _raised(minutes: pd.DataFrame) -> Mask:
+    bpm = minutes["hr_mean"]
+    return (bpm >= bpm.quantile(CALM_SHARE) + LEAST_RISE_BPM).to_numpy()
+
+
 def _episodes(minutes: pd.DataFrame, threshold: float, window_s: float) -> pd.DataFrame:
     """Sarker's episodes, each cut to its part above the threshold; those that touch are one."""
     p, inside = minutes["probability"].to_numpy(), np.zeros(len(minutes), dtype=bool)
-    known = np.flatnonzero(~np.isnan(p))
-    for run in np.split(known, np.flatnonzero(np.diff(known) - 1 > BRIDGED_S / window_s) + 1):
+    known, high = np.flatnonzero(~np.isnan(p)), (p > threshold) & _raised(minutes)
+    for run in _unbroken(known, window_s):
         if len(run) * window_s >= LEAST_EPISODE_S:
             # It rises from nothing, so that stress straight after a gap is an episode too.
             series = Signal(np.r_[0, p[run[0] : run[-1] + 1]], 1 / window_s, "", -window_s)
             waves = find_episodes(series, threshold=threshold).table[["start_s", "end_s"]]
             for first, stop in (waves.to_numpy() / window_s).round().astype(int) + run[0]:
-                if (above := first + np.flatnonzero(p[first:stop] > threshold)).size:
-                    inside[above[0] : above[-1] + 1] = True
+                above = first + np.flatnonzero(high[first:stop])
+                for part in _unbroken(above, window_s):
+                    inside[part[0] : part[-1] + 1] = True
     rows, bpm = [], minutes["hr_mean"].to_numpy()
     for first, stop in zip(*runs(inside), strict=True):
         part, (start, end) = p[first:stop], (first * window_s, stop * window_s)
-        if (part > threshold).sum() * window_s >= LEAST_EPISODE_S:
+        if high[first:stop].sum() * window_s >= LEAST_EPISODE_S and high[first:stop].mean() > 0.5:
             levels = np.nanmax(part), np.nanmean(part), np.nanmean(bpm[first:stop])
             rows.append((start, end, end - start, *levels, np.isfinite(part).mean()))
     return pd.DataFrame(rows, columns=EPISODE_COLUMNS, dtype=float)
@@ -187,6 +202,11 @@ def score(recording: Recording, model: Model | None = None) -> Scores:
         warnings.append(
             f"With {count:.0f} usable min, this recording is too short to normalize{outcome}. "
             f"Record at least {FEW_MINUTES} minutes, with some rest among them."
+        )
+    if p.count() and _raised(minutes).sum() < 0.1 * p.count():
+        warnings.append(
+            "The heart rate is level for nearly all of this recording. Scores of those minutes "
+            "magnify small differences, and do not mean stress even above the threshold."
         )
     if p.count() and minutes["rr_mean"].isna().all():
         warnings.append(

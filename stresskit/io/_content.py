@@ -95,7 +95,8 @@ def waveform_kind(values: Array, fs: float) -> str:
     hz, power = welch(x, fs, nperseg=int(2 * fs), average="median", detrend="linear")
     floor = np.median(power[hz > 0.4 * fs])
     pulse, qrs = (power[(hz >= a) & (hz <= b)] for a, b in ((1, 4), (10, 20)))
-    return "ppg" if (qrs - floor).sum() < 0.03 * (pulse - 3 * floor).sum() else "ecg"
+    slow = (qrs - floor).sum() < 0.03 * (pulse - 3 * floor).sum()
+    return "ppg" if slow and pulse.sum() > 1e-3 * power.sum() else "ecg"
 
 
 def guess(values: Array, fs: float | None, *, could_be_rate: bool) -> str:

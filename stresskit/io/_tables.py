@@ -55,7 +55,7 @@ def _fill(
         zero = float(times.min())
     if "rr" in series:
         beats, began = _timing.beats_of(series.pop("rr"), times, notes)
-        zero = 0.0 if own and began > 2 else began
+        zero = 0.0 if own and began > 0 else began
         export.beats = _channels.shifted(beats, began - zero)
         if times is None and not options.fs:
             series = {}  # Other columns have a value for each beat, and no rate.

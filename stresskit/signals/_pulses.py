@@ -26,6 +26,7 @@ from stresskit.signals._arrays import (
 )
 
 LOWEST_HZ = 10.0
+LEAST_IN_BAND = 0.005  # Of the signal's SD. Less is only what leaks through, as of mains hum.
 FINE_HZ = 256.0
 PULSE_BAND_HZ, QUALITY_FILTER_HZ = (0.8, 2.0), (0.7, 4.0)
 PASS_BAND_HZ = (0.5, 5.0)
@@ -228,10 +229,13 @@ def pulse_beats(ppg: Signal) -> tuple[Beats, tuple[tuple[float, float, str], ...
     """
     peaks = detect_pulses(ppg.values, ppg.fs)
     intervals, kept, flaws = np.diff(peaks), np.zeros(max(len(peaks) - 1, 0), dtype=bool), []
-    wave = _band_pass(bridge(ppg.values.ravel()), ppg.fs, PASS_BAND_HZ) if len(peaks) else peaks
+    raw = bridge(ppg.values.ravel())
+    wave = _band_pass(raw, ppg.fs, PASS_BAND_HZ) if len(peaks) else peaks
     for start in np.arange(0, len(ppg.values) / ppg.fs, BLOCK_S).tolist():
         first, last = np.searchsorted(peaks[1:], [start, start + BLOCK_S])
-        if last - first > 3 and _likeness(wave, ppg.fs, peaks[first : last + 1]) >= LEAST_LIKENESS:
+        block = slice(int(start * ppg.fs), int((start + BLOCK_S) * ppg.fs))
+        found = last - first > 3 and wave[block].std() > LEAST_IN_BAND * raw[block].std()
+        if found and _likeness(wave, ppg.fs, peaks[first : last + 1]) >= LEAST_LIKENESS:
             kept[first:last] = _regular(intervals[first:last])
         else:
             flaws.append((ppg.start + start, ppg.start + start + BLOCK_S, "no repeating pulse"))

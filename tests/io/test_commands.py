@@ -92,6 +92,10 @@ UNUSABLE = {
     "noise": (RNG.normal(0, 1, 40_000), ["--fs", 100]),
     "drift": (RNG.normal(0, 1, 40_000).cumsum(), ["--fs", 100]),
     "noise as a pulse": (RNG.normal(0, 1, 25_000), ["--fs", 64, "--kind", "ppg"]),
+    "mains as a pulse": (
+        np.sin(np.arange(100_000) * 2 * np.pi / 5),
+        ["--fs", 250, "--kind", "ppg"],
+    ),
     "mains": (np.sin(np.arange(100_000) * 2 * np.pi / 5), ["--fs", 250]),
     "one interval": (np.full(600, 800), []),
     "random intervals": (RNG.uniform(300, 1500, 600), []),
@@ -137,8 +141,14 @@ def test_a_short_strong_episode_in_a_calm_day_is_found(channel):
     seconds = np.searchsorted(rr.cumsum() / 1000, np.arange(240 * 60 - 1))
     recording = sk.read(rr) if channel == "rr" else sk.read(60_000 / rr[seconds], fs=1)
     episodes = sk.score(recording).episodes
-    strongest = episodes.loc[episodes["mean"].idxmax(), ["start_s", "end_s"]] / 60
-    assert strongest.tolist() == pytest.approx([100, 110], abs=3)
+    assert (episodes[["start_s", "end_s"]] / 60).to_numpy().tolist() == [[100, 110]]
+
+
+def test_rest_alone_has_no_episode_and_a_warning(devices):
+    for recording in (sk.read(day(60)), sk.read(devices / "rr-text/rest_rri.txt")):
+        scores = sk.score(recording)
+        assert scores.episodes.empty
+        assert any("level" in warning for warning in scores.warnings)
 
 
 def test_exercise_is_set_aside_where_a_sensor_shows_it():

@@ -37,7 +37,7 @@ def test_the_samples_are_what_the_simulator_writes_and_read_back_as_its_study():
     for found, written in zip(study, true, strict=True):
         assert tasks_of(found) == tasks_of(written)
         assert [r.rating for r in found.reports] == [r.rating for r in written.reports]
-        assert found.beats.times == pytest.approx(written.beats.times, abs=1.5)
+        assert found.beats.times == pytest.approx(written.beats.times, abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -143,8 +143,9 @@ def all_widgets():
                 yield pytest.param(make, id=f"{found.name}.{name}")
 
 
-# The sample has only intervals.
+# The sample has only intervals, of six people.
 LACKS = {"breath_detector": "resp", "activity_gate": "acc", "cutoff": "nose", "length": "ppg"}
+LACKS |= {"sensors": "eda", "recovery": "activity", "cohort": "10 people"}
 
 
 @pytest.mark.parametrize("make", list(all_widgets()))
