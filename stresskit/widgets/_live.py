@@ -50,8 +50,13 @@ class Live:
         for name, control in self.inputs.items():
             labels, _, start = self.widget._options(name, state)
             if list(control.options) != labels:
+                # A list that still begins the same way keeps its choice, if it can.
+                alike = (
+                    isinstance(control, ipywidgets.Dropdown) and labels[0] in control.options[:1]
+                )
+                kept = labels.index(control.value) if alike and control.value in labels else 0
                 control.options = labels
-                control.index = start
+                control.index = kept or start
             elif control.index in self.widget._unavailable(name, state):
                 # An ipywidgets list cannot grey an option out, so refuse it and step back.
                 refusal = _html.note(f"Not available with this data. {labels[control.index]}.")

@@ -15,11 +15,14 @@
 
   function offer(field, i) {
     const [labels, start] = lookUp(table.controls[i]);
-    if (offered[i] !== JSON.stringify(labels)) {
-      offered[i] = JSON.stringify(labels);
+    if (JSON.stringify(offered[i]) !== JSON.stringify(labels)) {
+      // As in `Live.state`: a list that still begins the same way keeps its choice, if it can.
+      const alike = field.options && offered[i]?.[0] === labels[0];
+      const kept = alike ? labels.indexOf(offered[i][field.value]) : -1;
+      offered[i] = labels;
       if (field.type === "range") field.max = labels.length - 1;
       else field.replaceChildren(...labels.map((label, n) => new Option(label, n)));
-      field.value = start;
+      field.value = kept > 0 ? kept : start;
       field.disabled = false;
     }
     if (field.type === "range") {

@@ -11,6 +11,7 @@ from typing import Any
 
 from stresskit import _html
 from stresskit.errors import StresskitError
+from stresskit.io._write import csv_text
 from stresskit.widgets._widget import Slider, State, Widget, _arguments, pinned_markup
 
 ABSENT = "The website does not hold this combination. Run the page in JupyterLab to compute it."
@@ -50,7 +51,7 @@ def _pins(widget: Widget, listed: list[State] | None) -> dict[str, Any]:
             continue
         frame = frame or pinned_markup(row.iloc[:0])
         markup = re.findall("<tbody>(.*)</tbody>", _html.table(row), re.S)[0]
-        rows[key] = markup, row.to_csv(index=False, header=False, lineterminator="\n")
+        rows[key] = markup, csv_text(row).partition("\n")[2]
     return {
         "inputs": [list(widget._controls).index(n) for n in names],
         "states": rows,

@@ -9,6 +9,7 @@ import pandas as pd
 
 from stresskit import _html
 from stresskit.errors import DataUnavailableError, StresskitError, check_choice
+from stresskit.io._write import csv_text
 from stresskit.plots._style import building_site
 from stresskit.widgets._chart import Chart
 from stresskit.widgets._files import Code, Download
@@ -62,10 +63,7 @@ def reading(names: Sequence[str], function: Callable[..., Any]) -> Panel:
 
 
 def pinned_markup(rows: pd.DataFrame) -> str:
-    return (
-        _html.table(rows, "Pinned")
-        + Download("pinned.csv", rows.to_csv(index=False, lineterminator="\n"))._markup()
-    )
+    return _html.table(rows, "Pinned") + Download("pinned.csv", csv_text(rows))._markup()
 
 
 def _arguments(function: Any) -> list[str]:
