@@ -3,7 +3,6 @@
 import hashlib
 import itertools
 import json
-import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from stresskit._cache import code_version
 from stresskit._progress import progress
 from stresskit.errors import StresskitError, check_choice
 from stresskit.evaluation import evaluate
+from stresskit.io._write import write_all
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
 from stresskit.result import Result, compare
@@ -102,15 +102,6 @@ def _score(
         return number, dict.fromkeys(SCORES, np.nan) | {"reason": str(error)}
 
 
-def write_whole(path: Path, text: str) -> None:
-    """Write a file so that, if the process is killed, it is either whole or as it was."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.NamedTemporaryFile("wb", dir=path.parent, suffix=".part", delete=False) as file:
-        file.write(text.encode())
-    Path(file.name).chmod(0o644)
-    Path(file.name).replace(path)
-
-
 def _stored(path: Path) -> dict[str, Any] | None:
     try:
         stored = json.loads(path.read_bytes())
@@ -141,7 +132,8 @@ def run_grid(
     Variants run through joblib: choose workers or a cluster with `joblib.parallel_config`.
 
     With a `folder`, each variant is saved as it finishes, and a later call skips those that are
-    there, unless the data or our code has changed. That needs recipes without your own code.
+    there, unless the data or our code has changed; the table's `attrs["reused"]` counts them. That
+    needs recipes without your own code.
     """
     picks, recipes = map(list, zip(*variants(base, choices), strict=True))
     paths = _paths(Path(folder), base, recipes, study) if folder is not None else []
@@ -149,12 +141,15 @@ def run_grid(
     if todo := [number for number in range(len(recipes)) if number not in rows]:
         reference = evaluate(base, study)
         jobs = (joblib.delayed(_score)(n, recipes[n], study, reference) for n in todo)
-        for number, row in progress(joblib.Parallel(return_as="generator")(jobs), len(todo)):
+        finished = joblib.Parallel(return_as="generator_unordered")(jobs)
+        for number, row in progress(finished, len(todo)):
             rows[number] = row
             if paths:
                 plain = {name: None if value != value else value for name, value in row.items()}
-                write_whole(paths[number], json.dumps({"format": FORMAT, "row": plain}))
-    return pd.DataFrame([pick | rows[number] for number, pick in enumerate(picks)])
+                write_all({paths[number]: json.dumps({"format": FORMAT, "row": plain})})
+    table = pd.DataFrame([pick | rows[number] for number, pick in enumerate(picks)])
+    table.attrs["reused"] = len(recipes) - len(todo)
+    return table
 
 
 def variance_explained(
