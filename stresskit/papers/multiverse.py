@@ -1,0 +1,141 @@
+"""The papers' recipes and their variants, on the four labelled sets."""
+
+import functools
+import hashlib
+from typing import Any
+
+import pandas as pd
+
+from stresskit.errors import DataUnavailableError, StresskitError
+from stresskit.evaluation import evaluate
+from stresskit.grid import run_grid, score_variant, variants
+from stresskit.papers._common import LAB_SETS, Data
+from stresskit.papers.choices import (
+    CHOICES,
+    GRID,
+    PAPERS,
+    paper_recipe,
+    study_for,
+    unsupported,
+    untuned,
+)
+from stresskit.recipe import Recipe
+from stresskit.result import Result, compare
+from stresskit.results import recorded
+
+__all__ = ["five_recipes", "one_change", "specifications"]
+
+# The options that are recorded, one change at a time.
+SINGLE_CHANGES = {
+    "temporal": tuple(CHOICES["temporal"]),
+    "cleaning": tuple(CHOICES["cleaning"]),
+    "outliers": tuple(CHOICES["outliers"]),
+    "scaling": ("none", "mean", "z-score", "winsorized z-score"),
+    "scope": ("the past", "first 5 min"),
+    "window": ("30 s", "120 s"),
+    "features": (
+        "heart rate (7)",
+        "Mishra's heart (15)",
+        "cStress's heart (11)",
+        "Plarre's heart (9)",
+        "heart and skin (23)",
+    ),
+    "labels": ("protocol, late baseline", "rating above own mean"),
+    "classifier": ("logistic", "SVM", "tree", "nearest neighbours"),
+    "alpha": ("0", "0.2", "0.8"),
+    "beta": ("0.2", "0.8", "1"),
+}
+_OTHERS = ("Plarre", "cStress", "Sarker")  # Cho's network takes a minute for each variant.
+
+
+_DEFAULT = Recipe()
+
+
+def changes_of(recipe: Recipe) -> dict[str, Any]:
+    """The fields in which a recipe differs from `Recipe()`."""
+    default = vars(_DEFAULT)
+    changes = {name: value for name, value in vars(recipe).items() if value != default[name]}
+    return changes | ({"grid": dict(recipe.grid)} if "grid" in changes else {})
+
+
+def key_of(recipe: Recipe) -> str:
+    """A short name for a recipe, which a new field with a default does not change."""
+    return "r" + hashlib.sha256(repr(sorted(changes_of(recipe).items())).encode()).hexdigest()[:10]
+
+
+@functools.lru_cache(maxsize=16)
+def result_of(recipe: Recipe, data: Data) -> Result:
+    if reason := unsupported(recipe, data):
+        raise StresskitError(f"This data has {reason}.")
+    return evaluate(recipe, study_for(data, recipe))
+
+
+def row_of(recipe: Recipe, base: Recipe, data: Data) -> dict[str, Any]:
+    """A variant's scores and its gains over `base`, or the reason why it has none."""
+    try:
+        row = score_variant(result_of(recipe, data), result_of(base, data)) | {"reason": ""}
+    except DataUnavailableError:
+        raise
+    except StresskitError as error:
+        row = {"reason": str(error)}
+    return {"key": key_of(recipe), **row}
+
+
+@recorded(data=LAB_SETS, paper=("Sarker", "Plarre", "Mishra", "cStress", "Cho"))
+def five_recipes(data: Data, paper: str) -> dict[str, Any]:
+    """A paper's recipe, tuned as in its chapter. The gains are over the same recipe untuned.
+
+    `over_mishra` is its gain in AUC over Mishra's, on the windows that both keep.
+    """
+    recipe, mishra = (paper_recipe(PAPERS[name], data) for name in (paper, "Mishra"))
+    row = row_of(recipe, untuned(recipe), data)
+    if not row["reason"]:
+        value, low, high, _, _ = compare(result_of(recipe, data), result_of(mishra, data), "auc")
+        row |= {"over_mishra": value, "over_mishra_low": low, "over_mishra_high": high}
+    return row
+
+
+@recorded(
+    {"data": LAB_SETS, "paper": ("Mishra",), "choice": tuple(SINGLE_CHANGES)},
+    {
+        "data": LAB_SETS,
+        "paper": _OTHERS,
+        "choice": ("temporal", "outliers", "scaling", "classifier"),
+    },
+    {"data": ("simulated",), "paper": ("Mishra", *_OTHERS), "choice": ("temporal", "scaling")},
+)
+def one_change(data: Data, paper: str, choice: str) -> pd.DataFrame:
+    """An untuned recipe with one choice changed, for each option that the data supports."""
+    base = untuned(paper_recipe(PAPERS[paper], data))
+    idle = choice in ("alpha", "beta") and base.temporal == "none"
+    recipes = {o: base.replace(**CHOICES[choice][o]) for o in SINGLE_CHANGES[choice] if not idle}
+    return pd.DataFrame(
+        {"option": option, **row_of(recipe, base, data)}
+        for option, recipe in recipes.items()
+        if not (unsupported(base, data) or unsupported(recipe, data))
+    )
+
+
+@recorded(
+    data=LAB_SETS, **{c: tuple(GRID[c]) for c in ("outliers", "scaling", "window", "features")}
+)
+def specifications(data: Data, **taken: str) -> pd.DataFrame:
+    """The part of the book's grid that has these options, about Mishra's recipe untuned."""
+    base = untuned(paper_recipe(PAPERS["Mishra"], data))
+    part = GRID | {choice: {option: GRID[choice][option]} for choice, option in taken.items()}
+    table = run_grid(base, part, study_for(data, base)).drop(columns=list(taken))
+    return table.assign(key=[key_of(recipe) for _, recipe in variants(base, part)])
+
+
+@functools.cache
+def recorded_rows() -> dict[tuple[Data, str, str], dict[str, Any]]:
+    """Every recorded variant, by its data and the keys of its starting recipe and of itself."""
+    tables = (
+        five_recipes.table(),
+        one_change.table(),
+        specifications.table().assign(paper="Mishra"),
+    )
+    rows = pd.concat(tables).to_dict("records")
+    pairs = {(row["data"], row["paper"]) for row in rows}
+    starts = {(d, p): key_of(untuned(paper_recipe(PAPERS[p], d))) for d, p in pairs}
+    return {(row["data"], starts[row["data"], row["paper"]], row["key"]): row for row in rows}
