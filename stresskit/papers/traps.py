@@ -1,0 +1,270 @@
+"""Ways in which a stress classifier's score can mislead, each measured on the labelled sets.
+
+Several of these make the mistake on purpose.
+"""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.model_selection import GroupKFold, StratifiedKFold
+
+from stresskit import pipeline
+from stresskit.evaluation import evaluate
+from stresskit.features import HEART_RATE_FEATURES, window_features
+from stresskit.labels import covered_share, label_windows
+from stresskit.models import make_classifier
+from stresskit.papers._common import LAB_SETS, Data, estimate, gain, scores, study_of
+from stresskit.papers._folds import cross_validate
+from stresskit.papers.choices import EQUAL_CLASSES
+from stresskit.recipe import Recipe
+from stresskit.recording import Array, Beats, Recording, Study
+from stresskit.result import Result
+from stresskit.results import recorded
+from stresskit.training import fit
+
+__all__ = [
+    "PLAIN",
+    "accuracy",
+    "calibration",
+    "class_balance",
+    "clock",
+    "mixing",
+    "overlap",
+    "smoothing",
+    "transfer",
+    "tuning",
+]
+
+# Mishra's features and a logistic regression, with nothing tuned.
+PLAIN = Recipe(min_coverage=0.0, classifier="logistic", grid=EQUAL_CLASSES, tuning="none")
+FOLDS = 5
+# Twelve small trees, which differ by little more than luck.
+LOTTERY = {
+    "max_depth": (2, 4),
+    "max_features": (1,),
+    "random_state": tuple(range(6)),
+    **EQUAL_CLASSES,
+}
+DAILY_SHARE = 0.05
+BIN_EDGES = np.linspace(0, 1, 11)
+
+
+@functools.lru_cache(maxsize=8)
+def _plain(data: Data) -> Result:
+    return evaluate(PLAIN, study_of(data))
+
+
+def _mixed_and_apart(recipe: Recipe, windows: pd.DataFrame, study: Study) -> dict[str, Any]:
+    """AUC over folds of windows and over as many folds of people, and the first's gain."""
+    windows, model = windows[pipeline.is_scored(windows)], make_classifier(recipe.classifier)
+    mixed, apart = (
+        cross_validate(model, windows, list(splits), recipe, study)
+        for splits in (
+            StratifiedKFold(FOLDS, shuffle=True, random_state=0).split(windows, windows["label"]),
+            GroupKFold(FOLDS).split(windows, groups=windows["person"]),
+        )
+    )
+    both = {"mixed": mixed.metrics["auc"], "apart": apart.metrics["auc"]}
+    return {"windows": len(windows), **both, **gain(mixed, apart, ["auc"])}
+
+
+@recorded(data=LAB_SETS, classifier=("logistic", "forest"), scaling=("none", "zscore"))
+def mixing(data: Data, classifier: str, scaling: str) -> dict[str, Any]:
+    """What it is worth to have a person's other windows in the training folds."""
+    recipe, study = PLAIN.replace(classifier=classifier, grid={}, scaling=scaling), study_of(data)
+    return _mixed_and_apart(recipe, pipeline.extract(recipe, study), study)
+
+
+def _overlapping(recording: Recording, step_s: float) -> pd.DataFrame:
+    streams, tables = pipeline.prepare(PLAIN, recording), []
+    for offset in np.arange(0, PLAIN.window_s, step_s):
+        moved = {name: replace(s, times=s.times - offset) for name, s in streams.items()}
+        table = window_features(
+            moved, PLAIN.features, duration=recording.duration - offset, min_coverage=0
+        )
+        tables.append(table.assign(start_s=table["start_s"] + offset))
+    table = pd.concat(tables, ignore_index=True)
+    labels = label_windows(recording, table["start_s"])
+    return table.assign(person=recording.person, task="", label=labels, protocol=labels)
+
+
+@recorded(data=LAB_SETS, step_s=(60, 30, 10))
+def overlap(data: Data, step_s: float) -> dict[str, Any]:
+    """The same for nearest neighbours, when a minute's window starts every `step_s` seconds."""
+    study = study_of(data)
+    windows = pd.concat([_overlapping(recording, step_s) for recording in study], ignore_index=True)
+    return _mixed_and_apart(PLAIN.replace(classifier="knn", grid={}), windows, study)
+
+
+def _in_groups(recipe: Recipe, study: Study, people: int) -> Result:
+    """Separate studies of about this many people each, with their predictions pooled."""
+    count = max(len(study) // people, 1)
+    parts = [
+        evaluate(recipe, replace(study, recordings=study.recordings[n::count]))
+        for n in range(count)
+    ]
+    return replace(
+        parts[0], predictions=pd.concat([p.predictions for p in parts], ignore_index=True)
+    )
+
+
+@recorded(data=("noneeg", "gudb", *LAB_SETS[2:]), people=(5, 16))
+def tuning(data: Data, people: int) -> dict[str, Any]:
+    """What choosing a tree and its threshold on the reported folds adds, in small studies."""
+    recipe, study = PLAIN.replace(classifier="tree", grid=LOTTERY, tuning="nested"), study_of(data)
+    published, nested = (
+        _in_groups(recipe.replace(tuning=t), study, people) for t in ("published", "nested")
+    )
+    size = len(study) // max(len(study) // people, 1)
+    return {
+        "size": size,
+        "published": published.metrics["f1"],
+        "nested": nested.metrics["f1"],
+        **gain(published, nested, ["f1"]),
+    }
+
+
+def _only_rest(recording: Recording) -> Recording:
+    """The recording as if the sensor had been off during everything but its rests."""
+    rests = [
+        (task.start, task.end) for task in recording.tasks if task.kind in ("baseline", "rest")
+    ]
+
+    def kept(values: Array, times: Array) -> Array:
+        return np.where(covered_share(rests, times, 1e-3) > 0.5, values, np.nan)
+
+    signals = {
+        name: replace(s, values=kept(s.values, s.times))
+        for name, s in recording.signals.items()
+        if name == "hr"
+    }
+    beats = recording.beats and Beats(
+        recording.beats.times, kept(recording.beats.intervals, recording.beats.times)
+    )
+    return replace(recording, signals=signals, beats=beats)
+
+
+@recorded(data=LAB_SETS)
+def class_balance(data: Data) -> dict[str, Any]:
+    """False alarms on the same rest windows, normalized with the stress tasks and without them."""
+    study, rates = study_of(data), []
+    for fold in range(FOLDS):
+        held = study.recordings[fold::FOLDS]
+        model = fit(PLAIN, replace(study, recordings=tuple(r for r in study if r not in held)))
+        both = (model.predict(Study("", tuple(people))) for people in (held, map(_only_rest, held)))
+        rest = pd.merge(
+            *(t[t["label"] == 0].dropna(subset="predicted") for t in both), on=["person", "start_s"]
+        )
+        rates.append(rest.groupby("person")[["predicted_x", "predicted_y"]].mean())
+    with_stress, without = pd.concat(rates).to_numpy().T
+    return (
+        estimate("with_stress", with_stress)
+        | estimate("without", without)
+        | estimate("rise", without - with_stress)
+    )
+
+
+@recorded(data=LAB_SETS)
+def clock(data: Data) -> dict[str, Any]:
+    """The heart's AUC, the clock's, and the heart's gain over the clock."""
+    result = _plain(data)
+    low, high = result.clock.intervals["auc"]
+    return (
+        scores(result, ["auc"])
+        | {"clock_auc_low": low, "clock_auc_high": high}
+        | gain(result, result.clock, ["auc"])
+    )
+
+
+def noise(window: Mapping[str, Array]) -> float:
+    """A feature that knows nothing: digits from far down a sum."""
+    return float(np.round(window["hr"].sum(), 6) * 1e4 % 1)
+
+
+@recorded(data=LAB_SETS, sensor=("noise", "heart"), rests=("dropped", "kept"))
+def smoothing(data: Data, sensor: str, rests: str) -> dict[str, Any]:
+    """What a second layer that rarely lets go of stress adds to the heart, and to pure noise."""
+    recipe = PLAIN.replace(temporal="mishra", alpha=0.7, beta=0.05)
+    if sensor == "noise":
+        recipe = recipe.replace(features=[noise])
+    if rests == "dropped":
+        recipe = recipe.replace(labels="late_baseline", rests=False, smooth_over="labelled")
+    result = evaluate(recipe, study_of(data))
+    alone = result.first_layer
+    return {
+        "alone": alone.metrics["auc"],
+        **scores(result, ["auc"]),
+        **gain(result, alone, ["auc"]),
+    }
+
+
+@recorded(data=LAB_SETS)
+def accuracy(data: Data) -> pd.DataFrame:
+    """One classifier's scores, with its stress windows weighted to make three class balances."""
+    result, rows = _plain(data), []
+    found, alarms = result.metrics["recall"], result.metrics["false_positive_rate"]
+    for balance, share in {
+        "equal": 0.5,
+        "as recorded": result.scored["label"].mean(),
+        "daily life": DAILY_SHARE,
+    }.items():
+        right, called = (
+            share * found + (1 - share) * (1 - alarms),
+            share * found + (1 - share) * alarms,
+        )
+        chance = called * share + (1 - called) * (1 - share)
+        rows.append(
+            {
+                "balance": balance,
+                "stress_share": share,
+                "accuracy": right,
+                "always_rest": 1 - share,
+                "precision": share * found / called,
+                "f1": 2 * share * found / (called + share),
+                "kappa": (right - chance) / (1 - chance),
+                "auc": result.metrics["auc"],
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+@recorded(data=LAB_SETS, model=("classes weighted equally", "unweighted", "from another set"))
+def calibration(data: Data, model: str) -> dict[str, Any]:
+    """How often each tenth of the probability is stress, and the mean gap between the two.
+
+    The other set is stress-predict, or wearable-stress for stress-predict itself.
+    """
+    recipe, train = PLAIN.replace(features=HEART_RATE_FEATURES), None
+    if model != "classes weighted equally":
+        recipe = recipe.replace(grid={})
+    if model == "from another set":
+        train = study_of("wearable-stress" if data == "stress-predict" else "stress-predict")
+    result = evaluate(recipe, study_of(data), train=train)
+    scored = result.scored
+    tenth = np.digitize(scored["probability"], BIN_EDGES[1:-1])
+    bins = scored.groupby(tenth).agg(
+        said=("probability", "mean"), true=("label", "mean"), windows=("label", "size")
+    )
+    error = np.average((bins["said"] - bins["true"]).abs(), weights=bins["windows"])
+    return {"auc": result.metrics["auc"], "error": error, **bins.to_dict("list")}
+
+
+@recorded(data=LAB_SETS, train=("noneeg", "gudb", *LAB_SETS[2:]))
+def transfer(data: str, train: str) -> dict[str, Any]:
+    """Fit on one set's heart rate and score another. On its own set, this is LOSO.
+
+    `mean_only` is the AUC when the mean is the only feature.
+    """
+    recipe, study = PLAIN.replace(features=HEART_RATE_FEATURES), study_of(data)
+    source = None if train == data else study_of(train)
+    result = evaluate(recipe, study, train=source)
+    simplest = evaluate(recipe.replace(features=["hr_mean"]), study, train=source)
+    return (
+        scores(result, ["auc", "f1"])
+        | gain(result, evaluate(recipe, study), ["auc"])
+        | {"mean_only": simplest.metrics["auc"]}
+    )
