@@ -1,0 +1,97 @@
+"""The evaluator's honesty for each recipe that is compared, and the traps' own mechanics."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from stresskit import Recipe, StresskitError, Study, evaluate, extract
+from stresskit.papers import beyond, choices, traps
+from stresskit.papers._common import LAB_SETS
+
+PAPERS = {name: choices.paper_recipe(paper, "gudb") for name, paper in choices.PAPERS.items()}
+# The simulated lab has no pulse wave, so Cho's network reads intervals, and trains more briefly.
+PAPERS["Cho"] = PAPERS["Cho"].replace(
+    features=["rr_mean", "rr_sd"], scaling="zscore", window_s=60, grid={"epochs": [5]}
+)
+UNTUNED = {f"{name}, untuned": choices.untuned(recipe) for name, recipe in PAPERS.items()}
+STREAMING = {"streaming": beyond.STREAMED.replace(scope="past", warm_up_s=60)}
+
+
+def shuffled(seed):
+    def labels(recording):
+        windows = extract(traps.PLAIN, recording).dropna(subset="label")
+        mixed = np.random.default_rng([seed, len(recording.beats)]).permutation(windows["label"])
+        return [(start, start + 60, y) for start, y in zip(windows["start_s"], mixed, strict=True)]
+
+    return labels
+
+
+@pytest.mark.parametrize("name", [*PAPERS, "Mishra, untuned", *STREAMING])
+def test_changing_a_persons_labels_never_changes_their_predictions(lab, name):
+    recipe, study = (PAPERS | UNTUNED | STREAMING)[name], Study("four", lab.recordings[:4])
+    swap = {"stress": "rest", "rest": "stress", "baseline": "stress"}
+    flipped = replace(study[0], tasks=tuple(replace(t, kind=swap[t.kind]) for t in study[0].tasks))
+    one, other = (
+        evaluate(recipe, s).predictions
+        for s in (study, Study("four", (flipped, *study.recordings[1:])))
+    )
+    own, output = one["person"] == study[0].person, ["probability", "threshold", "predicted"]
+    pd.testing.assert_frame_equal(one.loc[own, output], other.loc[own, output], check_exact=True)
+    assert not one.loc[~own, output].equals(other.loc[~own, output])
+
+
+@pytest.mark.parametrize("name", UNTUNED)
+def test_shuffled_labels_give_chance(lab, name):
+    recipe = UNTUNED[name]
+    aucs = [
+        evaluate(recipe.replace(labels=shuffled(seed)), lab).metrics["auc"] for seed in range(2)
+    ]
+    assert np.mean(aucs) == pytest.approx(0.5, abs=0.07)
+    assert evaluate(recipe, lab).first_layer.metrics["auc"] > 0.7
+
+
+def test_without_tuning_nothing_is_searched(lab):
+    result = evaluate(Recipe(tuning="none", temporal="mishra", beta=0.2), lab)
+    assert result.choices.drop_duplicates().to_dict("records") == [
+        {"threshold": 0.5, "alpha": 0.5, "beta": 0.2}
+    ]
+    with pytest.raises(StresskitError, match="one value"):
+        Recipe(tuning="none", grid={"C": [1, 2]})
+
+
+def test_overlapping_windows_include_the_ordinary_ones(lab):
+    every = traps._overlapping(lab[0], 20).set_index("start_s")
+    ordinary, columns = (
+        extract(traps.PLAIN, lab[0]).set_index("start_s"),
+        ["label", "hr_mean", "rr_rmssd"],
+    )
+    pd.testing.assert_frame_equal(every.loc[ordinary.index, columns], ordinary[columns])
+    assert len(every) >= 3 * len(ordinary) - 2
+
+
+def test_a_recording_of_only_rest_keeps_the_rests_as_they_were(lab):
+    raw = traps.PLAIN.replace(outliers="none", scaling="none", min_coverage=0.9)
+    before, after = (extract(raw, r) for r in (lab[0], traps._only_rest(lab[0])))
+    assert not after["usable"][after["label"] == 1].any()
+    assert after["hr_mean"][:9].tolist() == pytest.approx(
+        before["hr_mean"][:9].tolist(), nan_ok=True
+    )
+
+
+def test_reweighting_to_the_recorded_balance_gives_the_recorded_scores(lab):
+    row, metrics = (
+        traps.accuracy(lab).set_index("balance").loc["as recorded"],
+        evaluate(traps.PLAIN, lab).metrics,
+    )
+    for name in ("accuracy", "precision", "f1", "kappa"):
+        assert row[name] == pytest.approx(metrics[name])
+
+
+def test_our_recipe_is_chosen_without_the_set_that_scores_it():
+    table = beyond.candidates.table().pivot(index="candidate", columns="data", values="auc")
+    for name in LAB_SETS:
+        expected = table.drop(columns=name).mean(axis=1).idxmax()
+        assert set(beyond.against_papers.table(data=name)["candidate"]) == {expected}
+    assert {recipe.temporal for recipe in beyond.CANDIDATES.values()} == {"none"}
