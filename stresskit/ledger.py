@@ -10,7 +10,7 @@ import pandas as pd
 from stresskit.errors import StresskitError, check_choice
 from stresskit.results import data_folder, read_table
 
-__all__ = ["rows"]
+__all__ = ["all_rows", "rows"]
 
 COLUMNS = ["source", "claim", "paper", "test", "analysis", "where", "value", "note"]
 UNTESTABLE = "no public data can test it"
@@ -74,3 +74,16 @@ def rows(chapter: str) -> pd.DataFrame:
         ),
         columns=[*said, "data", "ours", "low", "high", "verdict"],
     )
+
+
+def all_rows() -> pd.DataFrame:
+    """The `rows` of every chapter that has claims, led by its name, from the oldest paper on.
+
+    `public` says whether any public data set bears on the row's claim.
+    """
+    chapters = sorted({file.stem.partition("-")[0] for file in data_folder("claims").glob("*.csv")})
+    tables = {chapter: rows(chapter) for chapter in sorted(chapters, key=lambda name: name[-4:])}
+    table = pd.concat(tables, names=["chapter", None]).reset_index(level=0).reset_index(drop=True)
+    table["public"] = ~table["verdict"].isin(["", UNTESTABLE])
+    table["public"] = table.groupby(["chapter", "source", "claim"])["public"].transform("any")
+    return table

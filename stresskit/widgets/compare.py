@@ -1,0 +1,92 @@
+"""The widgets that span the papers: the workbench, and the whole ledger."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from stresskit import ledger as _ledger
+from stresskit.errors import StresskitError
+from stresskit.papers._common import LAB_SETS, Data
+from stresskit.papers.choices import classifier_changes
+from stresskit.recipe import Recipe
+from stresskit.recording import Study
+from stresskit.widgets._sources import takes_folder
+from stresskit.widgets._widget import Choice, Widget
+from stresskit.widgets._workbench import Bench
+
+__all__ = ["ledger", "workbench"]
+
+
+@takes_folder
+def workbench(
+    study: Study | None = None,
+    *,
+    recipes: Mapping[str, Recipe] | None = None,
+    scalings: Mapping[str, Callable[..., Any]] | None = None,
+    features: Mapping[str, Sequence[Any]] | None = None,
+    labels: Mapping[str, Callable[..., Any]] | None = None,
+    classifiers: Mapping[str, Any] | None = None,
+) -> Widget:
+    """Start from a recipe, change its choices, and see each variant's paired gain over it.
+
+    The keywords add your own options by name: `recipes` to start from, and values for a recipe's
+    `scaling`, `features`, `labels` and `classifier`. The papers' recipes start untuned.
+    """
+    if not isinstance(study, Study | None):
+        raise StresskitError(f"A widget takes a Study; got {type(study).__name__}.")
+    given = {
+        "recipes": recipes,
+        "scalings": scalings,
+        "features": features,
+        "labels": labels,
+        "classifiers": classifiers,
+    }
+    for name, options in given.items():
+        if options is not None and not (
+            isinstance(options, Mapping) and all(isinstance(k, str) and k for k in options)
+        ):
+            raise StresskitError(f"{name} must map names to your options, as in {{'mine': ...}}.")
+    if not all(isinstance(recipe, Recipe) for recipe in (recipes or {}).values()):
+        raise StresskitError("Each of recipes must be a Recipe.")
+    own: dict[str, dict[str, Any]] = {
+        field: {name: {field: value} for name, value in (options or {}).items()}
+        for field, options in (("scaling", scalings), ("features", features), ("labels", labels))
+    }
+    own["classifier"] = {
+        name: {**classifier_changes(c), "balance": False} for name, c in (classifiers or {}).items()
+    }
+    named: dict[str, Data] = {
+        name: name
+        for name in sorted((*LAB_SETS, "simulated"), key=lambda n: n != "wearable-stress")
+    }
+    bench = Bench(named if study is None else {study.name: study}, recipes or {}, own)
+    return bench.widget("workbench" if study or any(given.values()) else "compare.workbench")
+
+
+def ledger() -> Widget:
+    """Every claim of every paper, filtered by paper, verdict and data set."""
+    rows = _ledger.all_rows().rename(columns={"low": "ours_low", "high": "ours_high"})
+    rows["verdict"] = rows["verdict"].replace("", "none: simulated")
+    rows.loc[~rows["public"], "verdict"] = "no public test"
+    rows["claim"] += " (" + rows["chapter"] + ", " + rows["source"] + ")"
+    columns = ["claim", "verdict", "data", "ours", "ours_low", "ours_high", "paper"]
+
+    def panel(paper: str, verdict: str, data: str) -> Any:
+        shown = rows
+        for column, value in {"chapter": paper, "verdict": verdict, "data": data}.items():
+            shown = shown if value == "all" else shown[shown[column] == value]
+        if shown.empty:
+            return "No claim fits these filters."
+        again = shown.duplicated("claim")
+        table = shown[[*columns, "note"]].copy()
+        table.loc[again, ["claim", "paper", "note"]] = ""
+        return {"Claims": int((~again).sum()), "Rows": len(shown)}, table.reset_index(drop=True)
+
+    def among(label: str, column: str) -> Choice:
+        return Choice(label, ["all", *sorted(set(rows[column]) - {""})])
+
+    controls = {
+        "paper": among("Paper", "chapter"),
+        "verdict": among("Verdict", "verdict"),
+        "data": among("Data", "data"),
+    }
+    return Widget("compare.ledger", controls=controls, panels=[panel])

@@ -1,0 +1,127 @@
+import io
+from urllib.parse import unquote
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.naive_bayes import GaussianNB
+
+from stresskit import Recipe, StresskitError, Study, compare, evaluate, ledger
+from stresskit.papers import choices, multiverse
+from stresskit.widgets import compare as widgets
+from stresskit.widgets._live import Live
+
+
+@pytest.fixture(scope="module")
+def study(lab):
+    return Study("=<b>four</b>", lab.recordings[:4], simulated=True)
+
+
+def test_the_exports_reproduce_what_is_shown(study, capsys):
+    settings = {"start": "cStress", "scaling": "none", "window": "30 s", "classifier": "logistic"}
+    (shown, *_), (stored, script, _) = widgets.workbench(study).view(**settings)
+    scope = {"study": study}
+    exec(script.text, scope)
+    assert scope["recipe"] == Recipe.from_json(stored.text)
+    assert (scope["recipe"].scaling, scope["recipe"].beat_rule) == ("none", "cbd")
+    gain = compare(evaluate(scope["recipe"], study), evaluate(scope["start"], study), "auc")
+    expected = f"{gain.value:.2f} ({gain.low:.2f} to {gain.high:.2f})"
+    assert shown["Gain in AUC"] == expected.replace("-", "−")
+
+
+def ranks(values):
+    return pd.Series(values).rank(pct=True)
+
+
+def spread(window):
+    return np.ptp(window["hr"])
+
+
+def speech_only(recording):
+    return [(t.start, t.end, t.name == "speech") for t in recording.tasks[:2]]
+
+
+@pytest.mark.parametrize("control", ["scaling", "features", "labels", "classifier"])
+def test_your_own_code_reaches_the_workbench(study, control):
+    bench = widgets.workbench(
+        study,
+        scalings={"mine": ranks},
+        features={"mine": ["hr_mean", spread]},
+        labels={"mine": speech_only},
+        classifiers={"mine": GaussianNB()},
+    )
+    (shown, *_), (stored, script, _) = bench.view(**{control: "mine"})
+    assert shown["AUC"] != bench.view()[0][0]["AUC"]
+    assert "your own code" in stored
+    scope = globals() | {"study": study}
+    exec(script.text, scope)
+    assert shown["AUC"].startswith(f"{scope['scores']['auc']:.2f}")
+
+
+def test_your_own_recipe_is_a_start(study):
+    mine = Recipe(classifier="logistic", grid={"C": [0.1, 1]})
+    bench = widgets.workbench(study, recipes={"mine": mine})
+    assert bench.view()[0][0]["AUC"].startswith(f"{evaluate(mine, study).metrics['auc']:.2f}")
+    assert Recipe.from_json(bench.view(tuning="none")[1][0].text).tuning == "none"
+    with pytest.raises(StresskitError, match="map names"):
+        widgets.workbench(study, scalings=[ranks])
+
+
+def test_what_a_data_set_cannot_support_is_disabled_with_the_reason():
+    bench = widgets.workbench()
+    state = bench._state({"data": "noneeg"})
+    refused = {
+        bench._options(name, state)[0][n] for name in state for n in bench._unavailable(name, state)
+    }
+    assert {
+        "Plarre: no RR intervals",
+        "Cho: no pulse wave",
+        "respiration (22): no respiration",
+    } < refused
+    assert "rating above own mean: no self-reports" in refused
+    assert "120 s: too few windows" in bench._options("window", bench._state({"data": "gudb"}))[0]
+
+
+def test_with_a_kernel_variants_are_pinned_and_exported(study):
+    live = Live(widgets.workbench(study))
+    live.pin_button.click()
+    live.inputs["scaling"].value = "none"
+    live.pin_button.click()
+    live.pin_button.click()
+    assert "<b>four" not in live.pins.value
+    table = pd.read_csv(io.StringIO(unquote(live.pins.value.split("utf-8,")[1].split('"')[0])))
+    assert table["changes"].tolist() == ["none", "Scaling: none"]
+    assert set(table["data"]) == {"'=<b>four</b> (simulated)"}
+    assert table["auc_gain"][1] == pytest.approx(table["auc"][1] - table["auc"][0], abs=0.002)
+    live.inputs["features"].value = "respiration (22): no respiration"
+    assert live.inputs["features"].index == 0
+    assert "no respiration" in live.notice.value
+    live.clear_button.click()
+    assert live.pins.value == ""
+
+
+def test_another_data_set_keeps_the_choices_and_another_start_undoes_them():
+    live = Live(widgets.workbench())
+    live.inputs["start"].value, live.inputs["scaling"].value = "cStress", "none"
+    live.inputs["data"].value = "noneeg"
+    assert (live.inputs["start"].value, live.inputs["scaling"].value) == ("cStress", "none")
+    live.inputs["start"].value = "Mishra"
+    assert live.inputs["scaling"].value == "z-score (Mishra)"
+
+
+def test_the_site_holds_every_variant_of_the_grid():
+    bench, start = widgets.workbench(), choices.untuned(choices.paper_recipe("mishra2020", "gudb"))
+    listed = [s for s in bench._on_site() if (s["data"], s["start"]) == ("gudb", "Mishra")]
+    keys = {multiverse.key_of(Recipe.from_json(bench.view(**s)[1][0].text)) for s in listed}
+    assert keys > set(multiverse.specifications.table(data="gudb")["key"])
+    assert multiverse.key_of(start) in keys
+
+
+def test_the_ledger_filters():
+    rows, widget = ledger.all_rows(), widgets.ledger()
+    counts, table = widget.view(paper="cstress2015", verdict="replicates", data="gudb")[0]
+    assert set(table["verdict"]) == {"replicates"}
+    assert counts["Rows"] == len(
+        ledger.rows("cstress2015").query("verdict == 'replicates' and data == 'gudb'")
+    )
+    assert widget.view(verdict="all")[0][0]["Rows"] == len(rows)
