@@ -67,6 +67,28 @@ parts:
           - file: notebooks/mishra2020/09-design
           - file: notebooks/mishra2020/replication-study
           - file: notebooks/mishra2020/exercises
+  - caption: Compare and go beyond
+    chapters:
+      - file: notebooks/compare/index
+      - file: notebooks/compare/workbench
+        sections:
+          - file: notebooks/compare/own-code
+      - file: notebooks/compare/choices
+      - file: notebooks/compare/honest
+        sections:
+          - file: notebooks/compare/trap-people
+          - file: notebooks/compare/trap-overlap
+          - file: notebooks/compare/trap-tuning
+          - file: notebooks/compare/trap-future
+          - file: notebooks/compare/trap-clock
+          - file: notebooks/compare/trap-smoothing
+          - file: notebooks/compare/trap-accuracy
+          - file: notebooks/compare/calibration
+          - file: notebooks/compare/transfer
+          - file: notebooks/compare/checklist
+      - file: notebooks/compare/streaming
+      - file: notebooks/compare/our-recipe
+      - file: notebooks/compare/ledger
   - caption: Your own data
     chapters:
       - file: notebooks/yours/recording
