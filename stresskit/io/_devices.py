@@ -19,7 +19,7 @@ from stresskit.recording import Beats, Signal
 E4 = "Empatica E4"
 HRM_BEATS, HRM_LAPS = 238, 204  # Values of `Interval` that are not seconds.
 _E4_FILES = {file.lower(): channel for channel, (file, _, _) in _e4.SIGNALS.items()}
-_E4_RATES = {1: "hr", 64: "ppg", 32: "acc"}
+_E4_RATES = {1: "hr", 64: "ppg", 32: "acc", 4: None}  # Two sensors have 4 Hz.
 
 
 def _moment(text: str, pattern: str) -> Moment:
@@ -140,7 +140,12 @@ def e4_file(text: Text, options: Options) -> Export | None:
     starts_alike = len(set(top[0])) == 1 or np.ptp(numbers(pd.Series(top[0], dtype=object))) == 0
     if width == 2 and (starts_alike or top[0][1].lower() == "ibi"):
         return _e4_beats(export, text.load(starts[0] + 1, 2, [0, 1]))
-    if width not in (1, 3) or not starts_alike or len(second) != width or not second[0] >= 1:
+    if (
+        width not in (1, 3)
+        or not starts_alike
+        or len(second) != width
+        or second[0] not in _E4_RATES
+    ):
         return None
     stem = PurePosixPath(text.source.name).name.lower()
     named = (

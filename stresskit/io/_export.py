@@ -71,7 +71,7 @@ class Moment:
 
     def within(self, zone: ZoneInfo | None) -> "Moment":
         """The same moment, given that the wearer was in `zone`."""
-        if zone is None or self.clock not in ("local", "utc"):
+        if zone is None or self.clock not in ("local", "utc") or abs(self.seconds) > 1e10:
             return self
         naive = EPOCH + timedelta(seconds=self.seconds)
         aware = naive.replace(tzinfo=UTC if self.clock == "utc" else zone).astimezone(zone)

@@ -65,6 +65,11 @@ def _fill(
             f"It holds {what}, but no times and no sampling rate. Give the rate with --fs HZ."
         )
     if "hr" in series:
+        if times is None and len(series["hr"]) < 60 * (fs := options.fs or 1) and fs >= 10:
+            raise StresskitError(
+                f"It holds heart rate in bpm, and {fs:g} Hz is a waveform's rate. Give the number "
+                "of its rows a second, which is often 1, with --fs HZ."
+            )
         at = np.arange(len(series["hr"])) / (options.fs or 1) if times is None else times - zero
         export.signals["hr"] = _timing.rate_of(series.pop("hr"), np.maximum(at, 0))
     if series and times is not None and not export.beats:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from stresskit._progress import progress
 from stresskit.errors import StresskitError
-from stresskit.io._cells import MISSING, is_value, plain
+from stresskit.io._cells import MISSING, is_time, is_value, plain
 from stresskit.io._names import is_unit, name_of
 from stresskit.io._source import Source
 
@@ -171,13 +171,17 @@ class Text:
         widths = sorted(sum(map(bool, row)) for row in self.rows if any(map(is_value, row)))
         least, seen = min(widths[len(widths) // 2], 2) if widths else 1, 0
         found: dict[tuple[str, ...], tuple[int, int]] = {}
+        summary = False
         for place, row in enumerate(self.rows):
             cells = [cell for cell in row[:MOST_COLUMNS] if not MISSING.fullmatch(cell)]
             if any(map(is_value, cells)):
                 seen += len(cells) >= least and all(map(is_value, cells[:2]))
+                summary = bool(found)
             elif cells and not (found and all(map(is_unit, cells))):
                 named = sum(bool(known(cell)) for cell in cells)
                 if (len(cells) >= least or (named and row[0] == "")) and (named or not seen):
+                    if summary and named > 1:  # A table that sums up the session came first.
+                        found = {old: value for old, value in found.items() if old == tuple(row)}
                     found.setdefault(tuple(row), (named, place))
             if seen > (0 if any(named for named, _ in found.values()) else 10):
                 break
@@ -193,6 +197,9 @@ class Text:
         if header is None:  # Titles with a number in them, such as "Age, 31".
             whole = [p for p in data if all(is_value(c) for c in self.rows[p][:2] if c)]
             data = data[data.index(whole[0]) :] if 2 * len(whole) > len(data) else data
+        for _ in range(3):  # The date of the recording, above a column of numbers.
+            if len(data) > 5 and [is_time(self.rows[p][0]) for p in (data[0], data[4])] == [1, 0]:
+                data = data[1:]
         if not data:
             raise StresskitError("It has no rows of numbers.")
         first, above = data[0], "\n".join(self.lines[: data[0] if header is None else header])

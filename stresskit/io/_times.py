@@ -21,7 +21,7 @@ SPREADSHEET_DAYS, SPREADSHEET_1970 = (32_000, 74_000), 25_569
 _STAMP = re.compile(
     r"^\[?(?:(?P<date>.{6,30}?)[\sT,_]+)??(?P<h>\d{1,4}):(?P<m>[0-5]\d)(?::(?P<s>[0-6]\d))?"
     r"(?:[.,:](?P<f>\d+))?\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<utc>z|utc|gmt)?\s*"
-    r"(?:(?P<sign>[-+])(?P<oh>[01]?\d):?(?P<om>[0-5]\d)?)?(?:\s+(?P<late>\d.{5,12}))?\]?$",
+    r"(?:(?P<sign>[-+])(?P<oh>[01]?\d):?(?P<om>[0-5]\d)?)?(?:\s+(?P<late>\d.{3,12}))?\]?$",
     re.I,
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?")
@@ -91,7 +91,8 @@ def parse(cells: pd.Series, *, short: str | None = None) -> Stamps:
         except (ValueError, TypeError):
             pass  # Some cell is of another form.
     parts = texts(cells).str[:80].str.extract(_STAMP)
-    parts["date"] = parts["date"].where(parts["date"].notna(), parts["late"])
+    date = (parts["date"].fillna("") + " " + parts["late"].fillna("")).str.strip()
+    parts["date"] = date.where(date != "")
     h, m, s, oh, om = (pd.to_numeric(parts[p], errors="coerce").to_numpy(float)
                        for p in ("h", "m", "s", "oh", "om"))  # fmt: skip
     if np.isnan(h).all():
@@ -151,6 +152,8 @@ def continuous(stamps: Stamps, zone: ZoneInfo | None, notes: list[str]) -> Stamp
             return Stamps(t)
     if stamps.clock not in ("day", "local") or len(t) < 2:
         return stamps
+    if stamps.clock == "local" and not -EPOCH_S[1] < t.min() <= t.max() < EPOCH_S[1]:
+        raise StresskitError("Its dates are centuries away. Look for a wrong year.")
     step = np.diff(t, prepend=t[0])
     slack = 5 + 2 * abs(float(np.median(step)))
     if zone is not None and stamps.clock == "local":

@@ -37,7 +37,9 @@ def order(times: Array, rows: np.ndarray) -> np.ndarray:
 def _tolerance(stamps: Array, lead: Array, least: float) -> float:
     """How far stamps stray. Lost rows only raise their lead, so its falls measure the noise."""
     noise = -float(np.percentile(np.diff(lead), 1))
-    grain = max((g for g in (1e-3, 1.0, 60.0) if _whole((stamps - stamps[0]) / g)), default=0.0)
+    grain = max(
+        (g for g in (1e-3, 0.01, 0.1, 1.0, 60.0) if _whole((stamps - stamps[0]) / g)), default=0.0
+    )
     return max(least, 1.25 * noise, 1.05 * grain * (noise > grain / 100))
 
 
@@ -79,8 +81,13 @@ def _repeats(stamps: Array, intervals: Array) -> Mask:
     places, lead = np.flatnonzero(same), stamps - np.cumsum(np.nan_to_num(intervals))
     if not len(places):
         return same
-    if (np.abs(np.diff(lead)[~same[1:]]) < EXACT_S).sum() > 0.5 * (~same[1:]).sum():
+    exact = (np.abs(np.diff(lead)[~same[1:]]) < EXACT_S).sum() > 0.5 * (~same[1:]).sum()
+    if exact and not _whole(stamps - stamps[0]):
+        made_up = np.diff(lead, append=lead[-1])[places] - intervals[places]
+        same[places] = np.abs(made_up) > EXACT_S  # Otherwise only the stamp was repeated.
         return same
+    if len(np.unique(stamps)) < (~same).sum() / 4:  # Too coarse to tell.
+        return np.zeros_like(same)
     near = np.arange(NEIGHBOURS)
     after, before = (lead.take(places[:, None] + n, mode="clip") for n in (near, -1 - near))
     fell = np.median(before, axis=1) - np.median(after, axis=1) > intervals[places] / 2
@@ -94,6 +101,8 @@ def beats_of(intervals: Array, stamps: Array | None, notes: list[str]) -> tuple[
     if np.isnan(intervals).all():
         raise StresskitError("It has no RR interval above zero.")
     known = np.flatnonzero(~np.isnan(intervals))
+    if stamps is not None and not np.ptp(stamps):  # Every row has the recording's start.
+        return beats_of(intervals, None, notes)[0], float(stamps[0])
     keep = known if stamps is not None else np.arange(known[0], known[-1] + 1)
     if stamps is not None:
         keep = keep[~_repeats(stamps[keep], intervals[keep])]
@@ -180,8 +189,8 @@ def grid_of(times: Array, notes: list[str]) -> tuple[np.ndarray, float]:
     places = (rows + np.cumsum(np.round(lost / period))).astype(int)
     if places[-1] > max(MOST_FILLED_SAMPLES, 10 * len(times)):
         raise StresskitError("Its gaps are far longer than its samples. Split it at the long ones.")
-    if lost.any():
-        notes.append(_gaps(lost))
+    if places[-1] >= len(times):
+        notes.append(_gaps(lost * (lost >= period / 2)))
     ticks = np.flatnonzero(np.diff(times)) + 1  # A coarse stamp is true only where it changes.
     centred, at = places[ticks] - places[ticks].mean(), times[ticks] - times[ticks].mean()
     if len(ticks) < 2 or not (slope := float(centred @ at / (centred @ centred))) > period / 2:

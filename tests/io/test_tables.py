@@ -132,12 +132,28 @@ def test_a_waveform_however_saved(ecg, save, stamps, named):
         lambda rr: csv(rr_ms=np.r_[0, rr.cumsum()]),
         lambda rr: csv(time=np.r_[0, rr.cumsum()] / 1000),
         lambda rr: csv(r_peaks=rr),
+        lambda rr: "Subject: P01\n2024-03-05 10:00:00\n" + lines(rr),
+        lambda rr: csv(time="2024-03-05 10:00:00", rr=rr),
+        lambda rr: csv(time=moments(rr.cumsum() / 1000).strftime("%a %b %d %H:%M:%S %Y"), rr=rr),
         lambda rr: lines(np.r_[0, rr.cumsum()] / 1000),
         lambda rr: csv(beat_time=STAMPS["iso"](np.r_[0, rr.cumsum()] / 1000)),
     ],
 )
 def test_other_layouts_and_mix_ups_give_the_true_beats(rr, saved, write):
     assert_beats(read(saved(write(rr))), rr)
+
+
+def test_equal_intervals_that_share_a_stamp_are_not_taken_for_repeated_rows(rr, saved):
+    rr = rr.round(-2)
+    ends, every = rr.cumsum() / 1000, np.arange(len(rr)) % 10 == 5
+    for stamps in (ends // 1, ends // 60 * 60, np.where(every, np.roll(ends, 1), ends)):
+        assert_beats(read(saved(csv(time=moments(stamps), rr=rr))), rr)
+
+
+def test_a_summary_table_above_the_data_is_passed_over(saved):
+    text = "Name,Date,Start time,Average heart rate (bpm)\nJo,05-03-2024,10:00:00,71\n"
+    text += "Sample rate,Time,HR (bpm),Speed\n1,00:00:00,70,\n,00:00:01,72,\n"
+    assert read(saved(text)).signals["hr"].values.tolist() == [70, 72]
 
 
 def test_arrays_and_frames_go_in_directly(rr, ecg):
@@ -229,6 +245,7 @@ def counts(x, middle):
         (lambda rr, x: lines(60_000 / rr), {"fs": 250}, "heart rate", {"fs": 1}, "hr"),
         (lambda rr, x: csv(ecg=60_000 / rr), {"fs": 250}, "bpm", {"fs": 1, "kind": "hr"}, "hr"),
         (lambda rr, x: csv(rr=60_000 / rr), {}, "kind='hr'", {"fs": 1, "kind": "hr"}, "hr"),
+        (lambda rr, x: csv(hr=60_000 / rr), {"fs": 250}, "waveform's rate", {"fs": 1}, "hr"),
         (lambda rr, x: csv(hr=rr), {}, "not in bpm", {"kind": "rr"}, "beats"),
     ],
 )  # fmt: skip
