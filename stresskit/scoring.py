@@ -7,7 +7,7 @@ import pandas as pd
 
 from stresskit.episodes import find_episodes
 from stresskit.errors import StresskitError
-from stresskit.features import heart_streams
+from stresskit.features import Stream, heart_streams
 from stresskit.pipeline import extract
 from stresskit.recipe import Recipe
 from stresskit.recording import Array, Beats, Mask, Recording, Signal
@@ -26,11 +26,19 @@ OTHER_SENSORS = {
     "resp": (LOWEST_RESP_HZ, ("breath_rate",)),
     "eda": (LOWEST_EDA_HZ, ("scl_mean", "scr_count")),
 }
-MEASURE = Recipe(beat_rule="cbd", outliers="none", scaling="none", min_coverage=0.5, features=HEART)
+MEASURE = Recipe(
+    fill_samples=5,
+    beat_rule="cbd",
+    outliers="none",
+    scaling="none",
+    min_coverage=0.5,
+    features=HEART,
+)
 WAVEFORM_COVERAGE = 2 / 3  # cStress's rule.
 BEATS_PREFERRED = 0.8  # Intervals that cover this share of the time outrank a device's own rate.
 AFTER_ACTIVITY_S = 120.0
 LEAST_MINUTES, FEW_MINUTES = 5, 20  # Usable ones: to score at all, and to do so without a warning.
+LONGEST_AWAKE_MINUTES = 15 * 60
 LEAST_EPISODE_S, BRIDGED_S = 180.0, 120.0
 # The model calls a recording's usual level about half stress, even if all of it is rest. So an
 # episode also needs a heart rate this far above the calmest fifth's.
@@ -104,13 +112,19 @@ def minute_features(recording: Recording) -> pd.DataFrame:
     return table
 
 
+def _intervals(recording: Recording) -> Stream | None:
+    return heart_streams(recording, fill_samples=MEASURE.fill_samples).get("rr")
+
+
 def _only(recording: Recording, usable: Mask, window_s: float) -> Recording:
-    """Without the device's heart data of unusable windows, which would skew the normalization."""
+    """Without the heart data of unusable windows, which would skew the normalization."""
 
     def kept(times: Array) -> Mask:
         return usable.take((times // window_s).astype(int), mode="clip")
 
     signals, beats = dict(recording.signals), recording.beats
+    if not (beats or "hr" in signals) and (rr := _intervals(recording)):
+        beats = Beats(rr.times, rr.values / 1000)  # From the waveform.
     if rate := signals.get("hr"):
         signals["hr"] = replace(rate, values=np.where(kept(rate.times), rate.values, np.nan))
     if beats:
@@ -171,17 +185,31 @@ class Scores:
         return f"<Scores of {self.recording.person}: {scored}, {len(self.episodes)} episodes>"
 
 
-def score(recording: Recording, model: Model | None = None) -> Scores:
+def _outside(hours: tuple[float, float], recording: Recording, starts: pd.Series) -> pd.Series:
+    if len(hours) != 2 or not (min(hours) >= 0 and max(hours) <= 24 and hours[0] != hours[1]):
+        raise StresskitError(f"The hours must be two different ones from 0 to 24; got {hours}.")
+    hour = (starts + (recording.time_of_day or 0)) / 3600
+    return (hour - hours[0]) % 24 >= ((hours[1] - hours[0]) % 24 or 24)
+
+
+def score(
+    recording: Recording, model: Model | None = None, *, hours: tuple[float, float] | None = None
+) -> Scores:
     """Each minute's probability of stress, and the episodes, by `model` or else the default one.
 
     Scores are relative to this recording, and are no medical measurement. Minutes of physical
     activity, and the two after them, are set aside if there is a sensor that shows them. With
-    under five usable minutes nothing is scored.
+    under five usable minutes nothing is scored. `hours`, such as (8, 23), keeps only that part of
+    each day, so that sleep is left out; a recording with no clock begins at hour 0.
     """
     model, best = model or Model.load(), _best_heart(recording)
     window_s, warnings = model.recipe.window_s, []
     gate = {"activity": ACTIVITY_SHARE, "after_activity_s": AFTER_ACTIVITY_S}
     minutes = _measured(best, MEASURE.replace(window_s=window_s, **gate))
+    if hours is not None:
+        outside = _outside(hours, best, minutes["start_s"])
+        minutes.loc[outside, ["usable", "reason"]] = False, "outside the chosen hours"
+        minutes.loc[outside, list(HEART)] = np.nan
     usable = minutes["usable"].to_numpy()
     minutes["probability"], count = np.nan, usable.sum() * window_s / 60
     if count >= LEAST_MINUTES:
@@ -207,6 +235,11 @@ def score(recording: Recording, model: Model | None = None) -> Scores:
         warnings.append(
             "The heart rate is level for nearly all of this recording. Scores of those minutes "
             "magnify small differences, and do not mean stress even above the threshold."
+        )
+    if hours is None and count > LONGEST_AWAKE_MINUTES:
+        warnings.append(
+            "This is long enough to include sleep, beside which ordinary waking passes for stress. "
+            "To compare waking time with itself, score it with, say, --hours 8-23."
         )
     if p.count() and minutes["rr_mean"].isna().all():
         warnings.append(

@@ -24,6 +24,11 @@ READING: dict[str, dict[str, Any]] = {
 }
 
 
+def hours(text: str) -> tuple[float, float]:
+    first, last = map(float, text.split("-"))
+    return first, last
+
+
 def register(commands: Any) -> None:
     def command(run: Callable[[argparse.Namespace], None], help: str) -> argparse.ArgumentParser:
         parser = commands.add_parser(run.__name__, help=help, description=help.capitalize() + ".")
@@ -39,6 +44,7 @@ def register(commands: Any) -> None:
     command(features, "print each minute's heart rate and variability as a table")
     parser = command(score, "write a report of a recording's stress")
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write in")
+    parser.add_argument("--hours", type=hours, metavar="8-23", help="score only this part of a day")
     parser.add_argument("--model", metavar="FILE", help="from `stresskit train`; else the default")
 
 
@@ -167,7 +173,7 @@ def score(options: argparse.Namespace) -> None:
     model, rows = Model.load(options.model), {}
 
     def write(path: Path, export: "Export") -> None:
-        scores = scoring.score(export.recording(), model)
+        scores = scoring.score(export.recording(), model, hours=options.hours)
         texts = contents(scores, export)
         write_all({out / folders[path] / name: text for name, text in texts.items()}, kept)
         minutes, scored = scores.minutes, scores.minutes["probability"].count()

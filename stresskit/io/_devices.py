@@ -122,7 +122,7 @@ def _e4_beats(export: Export, cells: pd.DataFrame) -> Export:
         export.beats = Beats(times, intervals)
         share = intervals.sum() / times[-1]
         export.notes.append(
-            f"The E4 omits beats that it doubts: these cover {share:.0%} of the time."
+            f"The E4 omits beats that it doubts. The rest cover {share:.0%} of the time."
         )
     return export
 

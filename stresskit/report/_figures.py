@@ -89,6 +89,8 @@ def _panels(scores: Scores, clock: Clock, span: tuple[float, float], source: str
                 chart.rule(f"threshold, {threshold:.2f}", y=threshold)
                 if marks := [m for m in scores.recording.marks if span[0] <= m <= span[1]]:
                     chart.points(marks, 0.03, "button press", colour=PALETTE[4])
+            alone = minutes[column].shift(1).isna() & minutes[column].shift(-1).isna()
+            chart.points(middle[alone], minutes[column][alone], colour=colour, size=3.5)
             charts.append(chart.line(middle, minutes[column], colour=colour, width=1.4)._markup())
     return "".join(charts)
 

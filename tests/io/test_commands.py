@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+from datetime import datetime
 from html.parser import HTMLParser
 
 import numpy as np
@@ -149,6 +150,25 @@ def test_rest_alone_has_no_episode_and_a_warning(devices):
         scores = sk.score(recording)
         assert scores.episodes.empty
         assert any("level" in warning for warning in scores.warnings)
+
+
+def test_only_the_chosen_hours_are_scored_and_normalized(run, tmp_path):
+    run("score", EXAM, "--out", tmp_path, "--hours", "22-9")  # The exam begins at 09:05.
+    minutes, whole = pd.read_csv(tmp_path / "minutes.csv"), sk.score(sk.read(EXAM)).minutes
+    assert set(minutes["reason"][30:]) == {"outside the chosen hours"}
+    assert minutes["probability"][:30].mean() > whole["probability"][:30].mean() + 0.1
+
+
+def test_the_upload_widget_shows_the_sample_then_a_file_or_what_it_needs(ecg):
+    top, more, panel = sk.report.Upload()._live().children
+    assert "simulated-exam.csv" in panel.value
+    content = memoryview(lines(ecg[0]).encode())
+    sent = {"type": "", "size": len(content), "last_modified": datetime(2025, 1, 1)}
+    top.children[0].value = [{"name": "<b>mine.txt", "content": content, **sent}]
+    assert "--fs HZ" in panel.value
+    next(field for field in more.children[0].children if field.description == "--fs").value = "250"
+    assert "&amp;lt;b&amp;gt;mine.txt" in panel.value
+    assert "250 Hz" in panel.value
 
 
 def test_exercise_is_set_aside_where_a_sensor_shows_it():
