@@ -25,5 +25,5 @@ class Code:
     text: str
 
     def _markup(self) -> str:
-        code = f'<pre tabindex="0">{escape(self.text)}</pre>'
+        code = f'<div class="sk-code">{escape(self.text)}</div>'  # The site's theme rewrites a pre.
         return f"<details><summary>{escape(self.title)}</summary>{code}</details>"

@@ -98,9 +98,13 @@ def _known_to_fail(recipe: Recipe, base: Recipe, data: Data) -> str:
 
 def _chart(row: Mapping[str, Any], data: Data) -> Chart:
     title = "Gain over the starting recipe, with its 95% interval over people"
-    chart = Chart(title, x="", y="Gain", data=data, categories=["AUC", "F1"], height=170)
+
     middle, low, high = (
         [row[f"{m}_gain{end}"] for m in ("auc", "f1")] for end in ("", "_low", "_high")
+    )
+    reach = 1.1 * max(0.1, *map(abs, low + high))
+    chart = Chart(
+        title, x="", y="Gain", data=data, categories=["AUC", "F1"], ylim=(-reach, reach), height=170
     )
     chart.rule(y=0, colour=UNUSABLE).bars([0, 1], high, bottom=low, width=0.02, colour=PALETTE[0])
     return chart.points([0, 1], middle, colour=PALETTE[0], size=10)
