@@ -57,6 +57,15 @@ def _source(value: Any) -> str:
     return pprint.pformat(value, width=80, compact=True).replace("\n", "\n" + 8 * " ")
 
 
+def _has_own_code(*recipes: Recipe) -> bool:
+    try:
+        for recipe in recipes:
+            recipe.to_json()
+    except StresskitError:
+        return True
+    return False
+
+
 def python_of(recipe: Recipe, base: Recipe, data: Data) -> str:
     """A script that scores `recipe` and compares it with `base`."""
     own = changes_of(recipe)
@@ -70,11 +79,7 @@ def python_of(recipe: Recipe, base: Recipe, data: Data) -> str:
         for c in (changes_of(base), changed)
     )
     name = repr(data) if isinstance(data, str) else "study"
-    try:
-        base.to_json(), recipe.to_json()
-        yours = ""
-    except StresskitError:
-        yours = "# Define or import your own code here.\n"
+    yours = "# Define or import your own code here.\n" * _has_own_code(recipe, base)
     return (
         "import stresskit as sk\n"
         "from stresskit.grid import score_variant\n"
@@ -186,7 +191,17 @@ class Bench:
 
     def _row(self, recipe: Recipe, base: Recipe, data: Data) -> dict[str, Any]:
         recorded = isinstance(data, str) and recorded_rows().get(_keys(recipe, base, data))
-        return recorded or row_of(recipe, base, data)
+        try:
+            return recorded or row_of(recipe, base, data)
+        except StresskitError:
+            raise
+        except Exception as error:  # JupyterLab would hide it, and leave the panel blank.
+            if not _has_own_code(recipe, base):
+                raise
+            raise StresskitError(
+                f"With your own code, this failed with {type(error).__name__}: {error}. "
+                "Run the Python below to see where."
+            ) from error
 
     def scores(self, data: Data, start: str, **taken: str) -> dict[str, Any]:
         row = self.row(self.recipe(data, start, **taken), self.base(data, start), data)

@@ -58,6 +58,12 @@ def test_your_own_code_reaches_the_workbench(study, control):
     assert shown["AUC"].startswith(f"{scope['scores']['auc']:.2f}")
 
 
+def test_an_error_in_your_own_code_is_shown(study):
+    live = Live(widgets.workbench(study, scalings={"mine": lambda values: values.rank()}))
+    live.inputs["scaling"].value = "mine"
+    assert "failed with AttributeError" in live.panels[0].value
+
+
 def test_your_own_recipe_is_a_start(study):
     mine = Recipe(classifier="logistic", grid={"C": [0.1, 1]})
     bench = widgets.workbench(study, recipes={"mine": mine})
