@@ -24,7 +24,7 @@ def run(path: Path) -> Any:
 
 
 def as_committed(notebook: Any) -> Any:
-    """A copy without unchecked output, run counts or this computer's details."""
+    """A copy without unchecked output or this computer's details."""
     notebook = copy.deepcopy(notebook)
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     notebook.nbformat_minor = 5
@@ -37,7 +37,8 @@ def as_committed(notebook: Any) -> Any:
         if cell.cell_type == "code":
             printed = "".join(o.text for o in cell.outputs if o.get("name") == "stdout")
             kept = nbformat.v4.new_output("stream", name="stdout", text=printed)
-            cell.outputs, cell.execution_count = [kept] if CHECKED in tags else [], None
+            # nbval refuses output in a cell that has no run count.
+            cell.outputs, cell.execution_count = ([kept], number) if CHECKED in tags else ([], None)
     return notebook
 
 

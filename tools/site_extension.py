@@ -65,7 +65,8 @@ def _link_repository(app: Any, config: Any) -> None:
 
 def _allow_parallel(app: Any) -> None:
     """These extensions do nothing while pages are read, but do not declare themselves safe."""
-    for name in {"sphinx_multitoc_numbering", "sphinx-mathjax-offline"} & set(app.extensions):
+    names = {"sphinx_multitoc_numbering", "sphinx-mathjax-offline", "sphinx_jupyterbook_latex"}
+    for name in names & set(app.extensions):
         app.extensions[name].parallel_read_safe = True
 
 
