@@ -54,6 +54,7 @@ class _Inputs:
     def __init__(self, options: argparse.Namespace) -> None:
         from stresskit.io._export import Options, about
         from stresskit.io._read import files_in, is_one_recording
+        from stresskit.io._study_tables import STUDY_TABLE
 
         self.options = Options(**{name: getattr(options, name) for name in READING})
         self.path, self.failed = Path(options.file).expanduser(), dict[Path, str]()
@@ -61,7 +62,9 @@ class _Inputs:
             if not options.file:
                 raise StresskitError("Name a file.")
             self.many = not is_one_recording(self.path)
-            self.paths = files_in(self.path) if self.many else [self.path]
+            inside = files_in(self.path) if self.many else []
+            inside = [path for path in inside if not STUDY_TABLE.fullmatch(path.stem)]
+            self.paths = inside if self.many else [self.path]
             if not self.paths:
                 raise StresskitError("It holds no recording.")
 

@@ -32,6 +32,7 @@ _COLUMNS = {
     **{name: name.replace("_", " ") for name in ("fs", "column", "unit", "time_unit", "sheet")},
     "timezone": r"time ?zone",
 }
+STUDY_TABLE = re.compile(r"tasks|(self.?)?reports|recordings", re.I)  # Their usual names.
 MOST_BYTES = 5 * 10**6
 
 
@@ -129,7 +130,7 @@ def find(folder: Path) -> dict[str, Sheet]:
     for path in _read.files_in(folder):
         if path.suffix.lower() not in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm"):
             continue
-        expected = re.fullmatch(r"tasks|(self.?)?reports|recordings", path.stem, re.I)
+        expected = STUDY_TABLE.fullmatch(path.stem)
         try:
             with about(path.name):
                 small = path.is_file() and path.stat().st_size < MOST_BYTES

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from stresskit import (
+    Beats,
     Recipe,
     Recording,
     Report,
@@ -216,9 +217,19 @@ def test_measurements_are_not_cut_a_second_time():
     np.testing.assert_array_equal(again[0].signals["ppg"].values, study[0].signals["ppg"].values)
 
 
-def test_a_study_without_a_pulse_wave_is_refused(lab):
+def test_a_study_without_a_pulse_wave_or_beats_is_refused(lab):
     with pytest.raises(StresskitError, match="no pulse wave"):
-        cho2019.replicate(lab)
+        cho2019.replicate(Study("rates", [replace(person, beats=None) for person in lab]))
+
+
+def test_intervals_stand_in_for_a_pulse_wave_and_never_across_a_gap():
+    rr = np.r_[np.tile([0.9, 1.1], 30), np.tile([0.6, 0.65], 80)]
+    kept = (rr.cumsum() < 125) | (rr.cumsum() > 135)
+    beats = Beats(rr.cumsum()[kept] + 0.01, rr[kept])
+    tasks = [Task("a", 0, 20.5, "baseline"), Task("b", 70, 120, "stress")]
+    study = measurements.instants(Study("strap", [Recording("A", beats=beats, tasks=tasks)]))
+    table = extract(cho2019.RECIPE.replace(source="intervals", features=["pp_rmssd"]), study)
+    assert table["pp_rmssd"].tolist() == pytest.approx([200, 50])
 
 
 @pytest.mark.data("welltory")

@@ -8,6 +8,7 @@ import numpy as np
 from stresskit import datasets, simulate
 from stresskit._cache import cached
 from stresskit._progress import progress
+from stresskit.errors import StresskitError
 from stresskit.features import CSTRESS_HEART_FEATURES
 from stresskit.papers._common import Data, study_of, with_beats
 from stresskit.papers.sarker2016.days import Timeline, timeline
@@ -49,7 +50,12 @@ def field(name: str = "simulated", *, people: int = 12, days: int = 4) -> FieldS
 
 @functools.lru_cache(maxsize=2)
 def _own(study: Study) -> Study:
-    return with_beats(study)
+    beating = with_beats(study)
+    if not any(recording.beats for recording in beating):
+        raise StresskitError(
+            f"This needs beat intervals, an ECG or a pulse wave; {study.name!r} has none."
+        )
+    return beating
 
 
 def _beating(data: Data) -> Study:
