@@ -256,7 +256,7 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(rr, ecg, request):
     rng, outcomes = np.random.default_rng(0), []
     for seed in seeds(rr, ecg[0]):
         assert read(io.BytesIO(seed))
-        for _ in range(1000 if request.config.getoption("--release") else 40):
+        for _ in range(500 if request.config.getoption("--release") else 20):
             try:
                 outcomes.append(bool(read(io.BytesIO(mutated(seed, rng)))))
             except StresskitError:

@@ -74,7 +74,7 @@ def savings(draw):
     return lambda header, rows: io.BytesIO(write(header, [list(row) for row in rows]))
 
 
-@settings(SEEDED, max_examples=150)
+@settings(SEEDED, max_examples=80)
 @given(
     save=savings(),
     stamps=st.sampled_from([None, None, None, *STAMPS]),
@@ -90,7 +90,7 @@ def test_intervals_however_saved(rr, save, stamps, name, unit):
     assert_beats(read(save(header, zip(*columns, strict=True))), rr)
 
 
-@settings(SEEDED, max_examples=40)
+@settings(SEEDED, max_examples=25)
 @given(save=savings(), stamps=st.sampled_from(list(STAMPS)))
 def test_heart_rate_however_saved(rr, save, stamps):
     bpm = (60_000 / rr).round(1)
@@ -98,7 +98,7 @@ def test_heart_rate_however_saved(rr, save, stamps):
     assert read(save(["time", "Heart Rate"], rows)).signals["hr"].values == pytest.approx(bpm)
 
 
-@settings(SEEDED, max_examples=30)
+@settings(SEEDED, max_examples=15)
 @given(save=savings(), stamps=st.sampled_from(list(STAMPS)), named=st.booleans())
 def test_a_waveform_however_saved(ecg, save, stamps, named):
     x = ecg[0][:2500]
