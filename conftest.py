@@ -12,6 +12,12 @@ os.environ["STRESSKIT_OFFLINE"] = "1"
 
 def pytest_addoption(parser):
     parser.addoption("--release", action="store_true", help="run tests/release, which is slow")
+    parser.addoption("--without-devices", action="store_true", help="leave out real exports' tests")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--without-devices"):
+        items[:] = [item for item in items if "devices" not in getattr(item, "fixturenames", ())]
 
 
 def pytest_ignore_collect(collection_path, config):

@@ -11,24 +11,11 @@ import pandas as pd
 from stresskit import _html, datasets
 from stresskit import ledger as _ledger
 from stresskit.errors import DataUnavailableError, StresskitError, check_choice
-from stresskit.papers._common import HEART, LAB_SETS, gain, scores, study_of
+from stresskit.papers._common import HEART, LAB_SETS, gain, scores, study_of  # noqa: F401
 from stresskit.plots._style import Source, source_of
 from stresskit.results import Analysis, data_folder
 
-__all__ = [
-    "HEART",
-    "LAB_SETS",
-    "about",
-    "gain",
-    "has",
-    "ledger",
-    "notice",
-    "recheck",
-    "sample",
-    "scores",
-    "study_of",
-    "table",
-]
+__all__ = ["has", "notice", "sample", "study_of", "table"]
 
 # How the columns that most tables share are headed.
 HEADINGS = {

@@ -66,6 +66,12 @@ def evaluate(recipe: Recipe, study: Study, *, train: Study | None = None) -> Res
 
     With `train`, fit once on that study instead, using the features that both can give. Folds run
     through joblib: choose workers with `joblib.parallel_config`.
+
+    >>> import stresskit as sk
+    >>> study = sk.simulate.lab_study(6).study
+    >>> result = sk.evaluate(sk.Recipe(classifier="logistic", tuning="none"), study)
+    >>> result.people, result.metrics["auc"] > result.baselines["always_stress"]["auc"]
+    (6, True)
     """
     test = pipeline.run(recipe, study)
     timer = recipe.replace(

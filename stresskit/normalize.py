@@ -63,6 +63,10 @@ def handle_outliers(values: ArrayLike, rule: Step, *, reference: ArrayLike | Non
 
     A dropped value becomes NaN, so that the rest keep their place in time. `rule` may also be
     your own function of an array. `reference` marks the values that set the bounds, if not all.
+
+    >>> from stresskit.normalize import handle_outliers
+    >>> handle_outliers([60, 62, 64, 66, 180], "trim").tolist()
+    [60.0, 62.0, 64.0, 66.0, nan]
     """
     x = as_numbers(values, "Values")
     if callable(rule):
@@ -81,6 +85,10 @@ def scale(values: ArrayLike, method: Step, *, reference: ArrayLike | None = None
     by the mean and SD of the winsorized values, without pulling in the values themselves.
     `reference` marks the values that give those statistics, if not all. Values that never vary
     cannot be scaled, and give NaN. `method` may also be your own function of an array.
+
+    >>> from stresskit.normalize import scale
+    >>> scale([60, 70, 100], "minmax").tolist()
+    [0.0, 0.25, 1.0]
     """
     x = as_numbers(values, "Values")
     if callable(method):

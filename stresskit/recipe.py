@@ -80,6 +80,11 @@ class Recipe:
     or are 0.5 with no tuning.
     `grid` maps the classifier's settings to the values to try: None is its default grid, and
     {} no search.
+
+    >>> from stresskit import Recipe
+    >>> mine = Recipe(scaling="minmax").replace(window_s=30)
+    >>> Recipe.from_json(mine.to_json()) == mine
+    True
     """
 
     source: str = "device"

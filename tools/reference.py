@@ -12,17 +12,20 @@ import stresskit
 from stresskit import datasets
 
 # Private modules, and those that exist to make the book's own pages.
-INTERNAL = re.compile(r"\._|\.(book|cli|results|papers\.public)$|\.papers\.(\w+\.|[a-z]+$)")
+INTERNAL = re.compile(r"\._|\.(cli|results)$|\.papers\.(\w+\.|(?!choices)[a-z]+$)")
 
 
-def public_modules() -> Iterator[ModuleType]:
-    """The modules whose `__all__` is promised to users."""
-    yield stresskit
-    for found in pkgutil.walk_packages(stresskit.__path__, "stresskit."):
-        if not INTERNAL.search(found.name):
-            module = importlib.import_module(found.name)
-            if hasattr(module, "__all__"):
-                yield module
+def public_names() -> dict[ModuleType, dict[str, Any]]:
+    """What users are promised: each name once, under the first module whose `__all__` has it."""
+    inner = [found.name for found in pkgutil.walk_packages(stresskit.__path__, "stresskit.")]
+    names, seen = {}, set()
+    for path in ["stresskit", *(name for name in inner if not INTERNAL.search(name))]:
+        module = importlib.import_module(path)
+        values = {name: getattr(module, name) for name in getattr(module, "__all__", ())}
+        if new := {name: value for name, value in values.items() if (name, id(value)) not in seen}:
+            names[module] = new
+            seen |= {(name, id(value)) for name, value in new.items()}
+    return names
 
 
 def _signature(value: Any) -> str:
@@ -49,7 +52,8 @@ def _entry(name: str, value: Any) -> Iterator[str]:
     if not (inspect.isclass(value) or inspect.isfunction(value)):
         yield f"**`{name}`** is a constant, of the type `{type(value).__name__}`."
         return
-    yield f"**`{name}`**`{_signature(value) or ' '}`"
+    signature = _signature(value)
+    yield f"**`{name}`**" + f"`{signature}`" * bool(signature)
     yield _prose(value)
     for member, part in vars(value).items() if inspect.isclass(value) else ():
         inner = getattr(part, "__func__", part)
@@ -64,14 +68,11 @@ def _entry(name: str, value: Any) -> Iterator[str]:
 
 
 def api() -> str:
-    """Every public name, once, under the first module that offers it."""
-    parts, seen = [], set()
-    for module in public_modules():
-        values = {name: getattr(module, name) for name in module.__all__}
-        if new := {name: value for name, value in values.items() if (name, id(value)) not in seen}:
-            parts += [f"## `{module.__name__}`", _prose(module)]
-            parts += [part for name, value in new.items() for part in _entry(name, value)]
-            seen |= {(name, id(value)) for name, value in new.items()}
+    """Every public name, with its arguments and its docstring."""
+    parts = []
+    for module, values in public_names().items():
+        parts += [f"## `{module.__name__}`", _prose(module)]
+        parts += [part for name, value in values.items() for part in _entry(name, value)]
     return "\n\n".join(parts)
 
 

@@ -15,6 +15,8 @@ jobs:
     timeout-minutes: 45
     env:
       STRESSKIT_CACHE: ~/stresskit-cache
+      # These tests read other people's device exports, which the repository may not hold.
+      PYTEST_ADDOPTS: --without-devices
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

@@ -16,7 +16,7 @@ from stresskit.papers.plarre2011 import FEATURE_SETS
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
 
-__all__ = ["CHOICES", "GRID", "PAPERS", "paper_recipe", "study_for", "untuned"]
+__all__ = ["paper_recipe", "study_for", "untuned"]
 
 PAPERS = {
     "Mishra": "mishra2020",
