@@ -16,7 +16,7 @@ from stresskit.features._waveforms import WAVEFORMS
 from stresskit.io._study import read_study
 from stresskit.recording import Array, Recording, Study
 from stresskit.result import Result, compare
-from stresskit.stats import bootstrap
+from stresskit.stats import bootstrap, columns
 
 Data = str | Study
 
@@ -77,8 +77,7 @@ def scores(
     """A result as one row: each metric with its interval, and the two baselines."""
     row: dict[str, Any] = {"people": result.people, "windows": result.windows}
     for name in metrics:
-        low, high = result.intervals[name]
-        row |= {name: result.metrics[name], f"{name}_low": low, f"{name}_high": high}
+        row |= columns(name, (result.metrics[name], *result.intervals[name]))
     clock = result.clock.metrics
     return row | {
         "always_f1": result.always_stress.metrics["f1"],
@@ -91,14 +90,12 @@ def estimate(
     name: str, values: ArrayLike, statistic: Callable[[Array], float] = np.mean
 ) -> dict[str, Any]:
     """A statistic of one value a person, as the columns `name`, `name_low` and `name_high`."""
-    value, low, high, _ = bootstrap(values, statistic)
-    return {name: value, f"{name}_low": low, f"{name}_high": high}
+    return columns(name, bootstrap(values, statistic))
 
 
 def gain(first: Result, second: Result, metrics: Sequence[str] = ("f1", "auc")) -> dict[str, Any]:
     """`first` minus `second` as one row, with paired intervals, on the windows that both keep."""
     row: dict[str, Any] = {}
     for name in metrics:
-        value, low, high, _, _ = compare(first, second, name)
-        row |= {f"{name}_gain": value, f"{name}_gain_low": low, f"{name}_gain_high": high}
+        row |= columns(f"{name}_gain", compare(first, second, name))
     return row

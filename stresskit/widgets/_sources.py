@@ -14,6 +14,12 @@ from stresskit.widgets._widget import Choice
 W = TypeVar("W")
 
 
+def checked(study: Any) -> Study:
+    if not isinstance(study, Study):
+        raise StresskitError(f"A widget takes a Study; got {type(study).__name__}.")
+    return study
+
+
 def takes_folder(make: Callable[..., W]) -> Callable[..., W]:
     """Let a widget's first argument, its study, be a study folder's path as well."""
 
@@ -27,11 +33,7 @@ def takes_folder(make: Callable[..., W]) -> Callable[..., W]:
 
 def data_choice(study: Study | None, names: Sequence[str] = ("simulated", *LAB_SETS)) -> Choice:
     """The user's study if there is one, or else the named data sets."""
-    if study is None:
-        return Choice("Data", names)
-    if not isinstance(study, Study):
-        raise StresskitError(f"A widget takes a Study; got {type(study).__name__}.")
-    return Choice("Data", {study.name: study})
+    return Choice("Data", names if study is None else {checked(study).name: study})
 
 
 def person_choice(on_site: int = 4) -> Choice:
@@ -43,4 +45,16 @@ def person_choice(on_site: int = 4) -> Choice:
         except DataUnavailableError:
             return ["–"]
 
+    return Choice("Person", people, on_site=on_site)
+
+
+def recording_choice(study: Study, *channels: str, on_site: int = 3) -> Choice:
+    """For a widget of one study: its recordings with one of `channels`, "beats" or "reports"."""
+    people = {
+        r.person: r
+        for r in checked(study)
+        if any(c in r.signals or getattr(r, c, None) for c in channels)
+    }
+    if not people:
+        raise StresskitError(f"This widget needs {' or '.join(channels)}; {study.name!r} has none.")
     return Choice("Person", people, on_site=on_site)

@@ -9,7 +9,7 @@ from stresskit.papers._common import LAB_SETS, Data
 from stresskit.papers.choices import classifier_changes
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
-from stresskit.widgets._sources import takes_folder
+from stresskit.widgets._sources import checked, takes_folder
 from stresskit.widgets._widget import Choice, Widget
 from stresskit.widgets._workbench import Bench
 
@@ -31,8 +31,6 @@ def workbench(
     The keywords add your own options by name: `recipes` to start from, and values for a recipe's
     `scaling`, `features`, `labels` and `classifier`. The papers' recipes start untuned.
     """
-    if not isinstance(study, Study | None):
-        raise StresskitError(f"A widget takes a Study; got {type(study).__name__}.")
     given = {
         "recipes": recipes,
         "scalings": scalings,
@@ -58,7 +56,7 @@ def workbench(
         name: name
         for name in sorted((*LAB_SETS, "simulated"), key=lambda n: n != "wearable-stress")
     }
-    bench = Bench(named if study is None else {study.name: study}, recipes or {}, own)
+    bench = Bench(named if study is None else {checked(study).name: study}, recipes or {}, own)
     return bench.widget("workbench" if study or any(given.values()) else "compare.workbench")
 
 

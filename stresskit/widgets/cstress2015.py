@@ -15,8 +15,7 @@ from stresskit.plots import PALETTE, REST, STRESS, UNUSABLE
 from stresskit.recording import Beats, Recording, Study
 from stresskit.signals._activity import active_share
 from stresskit.widgets._chart import Chart
-from stresskit.widgets._people import person_choice
-from stresskit.widgets._sources import takes_folder
+from stresskit.widgets._sources import recording_choice, takes_folder
 from stresskit.widgets._widget import Choice, Slider, Widget
 
 __all__ = ["activity_gate", "beat_rule", "breath_detector", "network"]
@@ -57,7 +56,7 @@ def beat_rule(study: Study | None = None) -> Widget:
 
     limits = {f"{ms} ms": ms / 1000 for ms in (25, 50, 100, 150, 200, 300, 450, 700, 1700)}
     controls = {
-        "person": person_choice(study, "beats", "ecg"),
+        "person": recording_choice(study, "beats", "ecg"),
         "limit": Slider("Criterion beat difference", limits, start=0.2),
     }
     return Widget("cstress2015.beat_rule", controls=controls, panels=[panel])
@@ -92,7 +91,7 @@ def breath_detector(study: Study | None = None) -> Widget:
         return chart, {"Breaths shown": len(peaks)}
 
     controls = {
-        "person": person_choice(study, "resp", on_site=2),
+        "person": recording_choice(study, "resp", on_site=2),
         "noise": Choice("Added movement", {"none": 0.0, "some": 0.7, "much": 1.5}, start=1.5),
         "curve_s": Slider("Width of the moving average (s)", (1.0, 2.0, 4.0, 8.0, 16.0), start=8.0),
         "share": Slider("Smallest breath, share of the mean", (0.0, 0.1, 0.2, 0.4, 0.7), start=0.2),
@@ -121,7 +120,7 @@ def activity_gate(study: Study | None = None) -> Widget:
 
     shares = (0.0, 0.05, 0.1, 0.21, 0.35, 0.5, 0.7, 0.9)
     controls = {
-        "person": person_choice(study, "acc", "counts"),
+        "person": recording_choice(study, "acc", "counts"),
         "share": Slider("Threshold, from 1st to 99th percentile", shares, start=0.21),
     }
     return Widget("cstress2015.activity_gate", controls=controls, panels=[panel])
@@ -151,7 +150,7 @@ def network(study: Study | None = None) -> Widget:
         return chart, {"Reports predicted, after the first": f"{right} of {count}"}
 
     controls = {
-        "person": person_choice(study, "reports"),
+        "person": recording_choice(study, "reports"),
         "alpha": Slider("α: stress lasts without arousal", STEPS, start=0.5),
         "beta": Slider("β: arousal starts stress", STEPS, start=0.5),
     }

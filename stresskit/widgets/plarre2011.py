@@ -19,8 +19,7 @@ from stresskit.pipeline import extract
 from stresskit.plots import PALETTE, REST, STRESS
 from stresskit.recording import Recording, Study
 from stresskit.widgets._chart import Chart
-from stresskit.widgets._people import person_choice
-from stresskit.widgets._sources import takes_folder
+from stresskit.widgets._sources import recording_choice, takes_folder
 from stresskit.widgets._widget import Choice, Slider, Widget
 
 __all__ = ["accumulation", "preprocessing"]
@@ -32,7 +31,7 @@ FEATURES = {"mean RR": "rr_mean", "RR variance": "rr_variance", "RR quartile dev
 def preprocessing(study: Study | None = None) -> Widget:
     """Every person's rest and stress minutes, under each outlier rule and normalization."""
     study = study or simulate.lab_study(12, artefacts=3).study
-    person_choice(study, "beats", "ecg")  # Refuses a study without intervals.
+    recording_choice(study, "beats", "ecg")  # Refuses a study without intervals.
 
     @functools.cache
     def minutes(rule: str, scaling: str) -> pd.DataFrame:
@@ -86,7 +85,7 @@ def accumulation(study: Study | None = None) -> Widget:
         return {"Least squares": f"α = {fit.alpha:.2f}, β = {fit.beta:.2f}, error {error:.2f}"}
 
     controls = {
-        "person": person_choice(study, "reports"),
+        "person": recording_choice(study, "reports"),
         "alpha": Slider(
             "α: share that outlasts a minute",
             (0.0, 0.3, 0.5, 0.7, 0.8, 0.85, 0.9, 0.95, 1.0),
