@@ -13,6 +13,7 @@ from stresskit.io._export import SECONDS, Export, Moment, Options, check_span, q
 from stresskit.io._names import Name, best, words
 from stresskit.io._table_beats import OWN_ZERO_S, add_peaks, in_seconds, not_peaks, peak_times
 from stresskit.io._table_columns import HEART_ROLES, columns_to_read, listed, roles_of, stated_rate
+from stresskit.io._table_rows import one_interval_a_row, with_blank_stretches
 from stresskit.io._table_times import (
     counted_stamps,
     first_stamp,
@@ -72,10 +73,17 @@ def _fill(
             )
         at = np.arange(len(series["hr"])) / (options.fs or 1) if times is None else times - zero
         export.signals["hr"] = _timing.rate_of(series.pop("hr"), np.maximum(at, 0))
-    if series and times is not None and not export.beats:
+    if series and times is not None and not export.beats and _timing.too_coarse(times):
+        if not options.fs:
+            raise StresskitError(
+                "Its times are too coarse to give a sampling rate. Give the rate with --fs HZ."
+            )
+        notes.append("Its times are too coarse to show gaps, so the samples are taken as unbroken.")
+        fs = options.fs
+    elif series and times is not None and not export.beats:
         first = next(iter(series.values()))
         kept = _timing.unrepeated(times, np.nan_to_num(first.reshape(len(first), -1)[:, 0]))
-        places, fs = _timing.grid_of(times[kept], notes)
+        places, fs = _timing.grid_of(times[kept], notes, options.fs)
         if options.fs and abs(fs / options.fs - 1) > 0.03:
             raise StresskitError(
                 f"Its times give {fs:.4g} Hz, but the rate is stated as {options.fs:g} Hz. "
@@ -103,6 +111,10 @@ def read_table(table: Table, options: Options, otherwise: str = "table") -> Expo
     cells = table.load(sorted({*timed, *people, *(p for ps in chosen.values() for p in ps)}))
     for place in people:
         _check_one_person(cells[place])
+    if "rr" in chosen:
+        cells = one_interval_a_row(cells, chosen["rr"][0])
+    elif options.fs and not timed:
+        cells = with_blank_stretches(cells, notes)
 
     role, (place, *_) = next(iter(chosen.items()))
     name, dated = names[place], _times.holds_times(table.peek[place])

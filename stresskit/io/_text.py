@@ -91,6 +91,11 @@ def _delimiter(lines: list[str]) -> str:
         cells = (cell for line in last[-20:] for cell in _split(line, mark)[:MOST_COLUMNS])
         return sum(map(is_value, cells)) if common(mark) else 0
 
+    header = next((line for line in lines[::-1] if re.match(r'[",]*[^\W\d]', line)), "")
+    named = sum(bool(name_of(cell).role) for cell in header.split(",")[:MOST_COLUMNS])
+    alike = 2 * sum(line.count(",") == header.count(",") for line in bare) > len(bare)
+    if named > 1 and alike and not re.search("[;\t|]", header) and not common("\t"):
+        return ","  # Any other mark then lies within a cell.
     if values(found := max(";\t|", key=values)):
         return found
     data = [plain(line) for line in last if re.match(r"\s*[-−+.]?\d", line)] or last
@@ -98,8 +103,6 @@ def _delimiter(lines: list[str]) -> str:
     spaced = [c for c in spaced if len(c) > 1 and all(is_value(x) and x[-1] != "," for x in c)]
     if 2 * len(spaced) > len(data) and not _one_number(data, " "):
         return " "
-    header = next((line for line in lines[::-1] if re.match(r'[",]*[^\W\d]', line)), "")
-    named = sum(bool(name_of(cell).role) for cell in header.split(",")[:MOST_COLUMNS])
     return "," if common(",") and (named > 1 or not _one_number(data, ",")) else ""
 
 

@@ -13,6 +13,7 @@ from stresskit.recording import Array, Beats, Mask, Signal
 NEIGHBOURS = 15
 LEAST_GAP_S = 0.2
 EXACT_S = 0.02
+COARSEST_S = 10.0
 HOLD_S = (10.0, 60.0)  # The least and the most time for which a heart rate may stand.
 MOST_FILLED_SAMPLES = 10**8
 
@@ -40,6 +41,9 @@ def _tolerance(stamps: Array, lead: Array, least: float) -> float:
     grain = max(
         (g for g in (1e-3, 0.01, 0.1, 1.0, 60.0) if _whole((stamps - stamps[0]) / g)), default=0.0
     )
+    steps = np.diff(stamps)
+    if 0 < (steps > 0).mean() < 0.5:  # Rows share a stamp: that of their second, or their packet.
+        least = max(least, 1.05 * float(np.median(steps[steps > 0])))
     return max(least, 1.25 * noise, 1.05 * grain * (noise > grain / 100))
 
 
@@ -166,6 +170,13 @@ def period_of(times: Array) -> float:
     return max(float(np.median(times[reach:] - times[:-reach])) / reach, 0.0)
 
 
+def too_coarse(times: Array) -> bool:
+    """Whether rows share stamps so far apart that a gap between two would pass for a lower rate."""
+    steps = np.diff(times)
+    ticks = steps[steps > 0]
+    return 2 * len(ticks) < len(steps) and (not len(ticks) or bool(np.median(ticks) > COARSEST_S))
+
+
 def unrepeated(times: Array, values: Array) -> Mask:
     """All rows but those written twice. Where stamps are merely coarse, the values differ."""
     same = np.diff(times) == 0
@@ -173,8 +184,8 @@ def unrepeated(times: Array, values: Array) -> Mask:
     return np.r_[True, ~twice if twice.sum() > 0.9 * same.sum() else np.ones(len(same), bool)]
 
 
-def grid_of(times: Array, notes: list[str]) -> tuple[np.ndarray, float]:
-    """Each row's place among evenly spaced samples, and their rate."""
+def grid_of(times: Array, notes: list[str], stated: float | None) -> tuple[np.ndarray, float]:
+    """Each row's place among evenly spaced samples, and their rate. A stated one measures gaps."""
     check_span(np.ptp(times))
     if not (period := period_of(times)) * MOST_HZ >= 1:
         raise StresskitError(
@@ -185,6 +196,7 @@ def grid_of(times: Array, notes: list[str]) -> tuple[np.ndarray, float]:
     lost = _lost(times, rows * period, 0.6 * period)
     if lost.any():  # Again, with the period that the unbroken stretches give.
         period = max((times[-1] - times[0] - lost.sum()) / rows[-1], period / 2)
+        period = 1 / stated if stated and abs(period * stated - 1) < 0.03 else period
         lost = _lost(times, rows * period, 0.6 * period)
     places = (rows + np.cumsum(np.round(lost / period))).astype(int)
     if places[-1] > max(MOST_FILLED_SAMPLES, 10 * len(times)):

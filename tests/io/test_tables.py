@@ -205,6 +205,42 @@ def test_a_waveforms_rate_and_gaps_come_from_rough_stamps(ecg, saved, fs, stampi
     assert signal.values[~np.isnan(signal.values)] == pytest.approx(x[kept])
 
 
+@pytest.mark.parametrize("fs", [64, 360, 1000])
+@pytest.mark.parametrize("shared", ["second", "packet"])
+def test_samples_that_share_a_stamp_keep_their_rate_and_their_gap(fs, shared):
+    i = np.delete(np.arange(120 * fs), slice(73 * fs, 73 * (fs + fs // 4)))
+    late = np.random.default_rng(0).uniform(0, min(0.2, 30 / fs), i[-1] // 73 + 1)[i // 73]
+    stamps = np.floor(i / fs + 0.37) if shared == "second" else (i // 73) * 73 / fs + late
+    ecg = read(pd.DataFrame({"time": 1.7e9 + stamps, "ecg": np.sin(i)})).signals["ecg"]
+    assert ecg.fs == pytest.approx(fs, rel=0.003)
+    assert np.isnan(ecg.values).sum() / fs == pytest.approx(73 * (fs // 4) / fs, abs=0.3)
+
+
+@pytest.mark.parametrize(("between", "cell"), [(" ", "{}"), ("|", "{}"), (", ", '"[{}]"')])
+def test_several_intervals_in_a_cell_are_several_beats(rr, saved, between, cell):
+    messages = pd.Series(rr).map("{:.0f}".format).groupby(rr.cumsum() // 2000 * 2)
+    rows = "".join(f"{t:.0f},60,{cell.format(between.join(some))}\n" for t, some in messages)
+    beats = read(saved("time,hr,rr\n" + rows)).beats
+    assert beats.intervals == pytest.approx(rr / 1000)
+    assert beats.adjacent[1:].all()
+
+
+def test_a_long_run_of_empty_rows_is_a_gap_and_a_short_one_is_not(ecg, saved):
+    x = ecg[0][:6000]
+    text = lines(x[:900]) + "\n" * 3 + lines(x[900:2000]) + "\n" * 500 + lines(x[2500:])
+    values = read(saved("ecg\n" + text), fs=250).signals["ecg"].values
+    assert np.flatnonzero(np.isnan(values)).tolist() == list(range(2000, 2500))
+    assert len(values) == 6000
+
+
+def test_stamps_to_the_minute_give_no_sampling_rate():
+    i = np.arange(300 * 100)
+    table = pd.DataFrame({"time": 1.7e9 + i // 6000 * 60, "ecg": np.sin(i)})
+    with pytest.raises(StresskitError, match=r"too coarse.*fs="):
+        read(table)
+    assert read(table, fs=100).duration == 300
+
+
 def test_a_missing_value_keeps_its_place_and_an_odd_cell_is_named(rr, ecg, saved):
     x = np.where(np.arange(5000) == 70, np.nan, ecg[0][:5000])
     assert np.array_equal(read(saved(csv(ecg=x)), fs=250).signals["ecg"].values, x, equal_nan=True)
