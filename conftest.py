@@ -24,6 +24,11 @@ def pytest_ignore_collect(collection_path, config):
     return (collection_path.name == "release" and not config.getoption("--release")) or None
 
 
+def pytest_collectstart(collector):
+    if hasattr(collector, "skip_compare"):  # nbval compares what is printed, and not what is drawn.
+        collector.skip_compare += ("text/html", "text/plain")
+
+
 @functools.cache
 def _absent():
     return [name for name in datasets.names() if not datasets.available(name)]

@@ -10,7 +10,8 @@ from tools import notebooks
 
 ROOT = Path(__file__).parent.parent
 ALL = sorted(ROOT.glob("notebooks/*/*.ipynb"))
-PUBLIC = [path for path in ALL if "book.notice(" in path.read_text(encoding="utf-8")]
+# A sample of the pages that use public data. `make release-check` builds them all without it.
+PUBLIC = [path for path in ALL if path.stem in ("replication", "gudb", "workbench", "04-labels")]
 
 
 def name(path):

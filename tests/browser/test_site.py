@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from stresskit import book
+
 SOURCES = sorted(
     p
     for p in (Path(__file__).parents[2] / "notebooks").glob("*/*")
@@ -15,14 +17,15 @@ PAGES = [f"{path.parent.name}/{path.stem}" for path in SOURCES]
 ENABLED = "field => [...(field.options ?? [])].filter(o => !o.disabled).map(o => o.index)"
 
 
-def build(name):
+def build(name, page):
     chapter, factory = name.split(".")
-    return getattr(importlib.import_module(f"stresskit.widgets.{chapter}"), factory)()
+    study = book.sample("simulated-study") if page == "yours/study" else None
+    make = getattr(importlib.import_module(f"stresskit.widgets.{chapter}"), factory)
+    return make(study) if study else make()
 
 
-def drive(root, as_parsed):
+def drive(root, widget, as_parsed):
     """Move each control by keyboard. The panels must change to what Python gives."""
-    widget = build(root.get_attribute("data-widget"))
     fields = root.locator(".sk-controls :is(select, input)")
 
     def shown():
@@ -62,7 +65,7 @@ def test_a_page_is_small_self_contained_accessible_and_responds(
         page.wait_for_selector("mjx-container", state="attached")
         assert page.locator("mjx-merror").count() == 0
     for root in page.locator(".sk-widget[data-widget*='.']").all():  # The package's own widgets.
-        drive(root, as_parsed)
+        drive(root, build(root.get_attribute("data-widget"), name), as_parsed)
     assert page.locator("article img:not([alt]), article img[alt^='../']").count() == 0
     assert serious_violations(page) == []
     page.set_viewport_size({"width": 375, "height": 800})
