@@ -17,7 +17,7 @@ def test_an_installed_package_replicates_and_scores(way, run, clone, tmp_path):
     if way == "wheel":
         run(pip, "wheel", "--no-deps", clone)
         source = next(tmp_path.glob("*.whl"))
-    run(pip, "install", "--no-compile", source)
+    run(pip, "install", source)
     clone.rename(tmp_path / "gone")
 
     printed = run(stresskit, "replicate", "mishra2020", "--data", "simulated", "--json")
