@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from stresskit import book
+from stresskit import book, datasets
 
 SOURCES = sorted(
     p
@@ -37,7 +37,10 @@ def drive(root, widget, as_parsed):
 
     moved = changed = 0
     state, panels = shown()
-    for number, name in enumerate(widget._controls):
+    order = list(enumerate(widget._controls))
+    if not all(map(datasets.available, datasets.names())):  # On absent data nothing else can move.
+        order.sort(key=lambda control: control[1] == "data")
+    for number, name in order:
         enabled = fields.nth(number).evaluate(ENABLED) or range(
             len(widget._site_labels(name, state))
         )
