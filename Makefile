@@ -47,6 +47,7 @@ _build/html/index.html: .venv/ready $(SITE_SOURCES)
 .venv/ready: requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "stresskit needs Python 3.11 or newer: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-deps -r requirements.lock
+	$(BIN)/python -m pip install --quiet --no-deps --no-compile -r requirements.lock
+	-$(BIN)/python -m compileall -qq -j 0 .venv/lib  # pip would compile on one core.
 	$(BIN)/python -m pip install --quiet --no-deps -e .
 	touch $@
