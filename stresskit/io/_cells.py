@@ -42,7 +42,8 @@ def is_value(cell: str) -> bool:
 
 
 def texts(cells: pd.Series) -> pd.Series:
-    return pd.Series([plain(str(c)) for c in cells.astype(object).fillna("")], cells.index, object)
+    filled = np.where(cells.isna(), "", cells.astype(object))  # pandas 2's fillna would downcast.
+    return pd.Series([plain(str(c)) for c in filled], cells.index, object)
 
 
 def _floats(cells: pd.Series) -> Array:
