@@ -18,7 +18,7 @@ dependencies:
   - pooch>=1.8
   - python-dateutil>=2.8.2
   - requests>=2.32
-  - scikit-learn>=1.6
+  - scikit-learn>=1.9
   - scipy>=1.14
   - statsmodels>=0.14.4
   - tqdm>=4.66

@@ -50,7 +50,6 @@ def test_the_tests_pass_at_each_end_of_the_declared_range(versions, run, clone, 
     )
     run(*UV, "venv", "--python", sys.executable, "env")
     run(*UV, "pip", "install", "--python", python, "-c", pins, "-e", f"{clone}[dev]")
-    slow = [
-        f"--ignore=tests/{name}" for name in ("browser", "test_notebooks.py", "test_results.py")
-    ]
-    run(python, "-m", "pytest", "-q", "-n2", "--tb=short", *slow, cwd=clone)
+    site = [f"--ignore=tests/{name}" for name in ("browser", "test_notebooks.py")]
+    options = ("-q", "-n2", "--dist=loadfile", "--tb=short", "--nbval-lax")
+    run(python, "-m", "pytest", *options, *site, "tests", "notebooks", cwd=clone)
