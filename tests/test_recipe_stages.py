@@ -79,6 +79,23 @@ def test_criterion_rule_by_hand():
     assert kept.tolist() == [1, 1, 0, 1, 0, 0, 1, 0, 0, 1, 1, 1]
 
 
+@pytest.mark.parametrize("rounding", [-1e-12, 0, 1e-12])
+def test_a_value_on_a_limit_is_kept_however_it_was_rounded(rounding):
+    def kept(rr, **options):
+        return not np.isnan(screen_beats(beats_of(rr), **options).intervals).any()
+
+    for ms in range(400, 1200, 7):
+        rr = np.array([ms] * 7 + [ms + 200, ms]) / 1000
+        rr[7] += rounding
+        assert kept(rr, limit=0.2)
+        assert not kept(rr, limit=0.199)
+    assert kept([0.3 + rounding] * 9)
+    assert kept([2 + rounding] * 9)
+    assert not kept([2.001] * 9)
+    slowest = Recording("", beats=beats_of([2 + rounding, 1.9] * 20))
+    assert extract(RAW, slowest)["rr_mean"].iloc[0] == pytest.approx(1950)
+
+
 def test_criterion_value():
     steps = np.tile([0.02, -0.02, 0.22, -0.22], 50)
     rr = 1 + np.r_[0, np.cumsum(steps)]

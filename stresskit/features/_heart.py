@@ -34,7 +34,7 @@ VALID_BPM = (30.0, 220.0)
 
 def _outside(bpm: Array, valid_bpm: tuple[float, float] | None) -> Mask:
     low, high = valid_bpm or (-np.inf, np.inf)
-    return (bpm < low) | (bpm > high)
+    return (bpm < low - 1e-6) | (bpm > high + 1e-6)  # Rounding must not decide at a limit.
 
 
 def _rate_from(beats: Beats) -> Signal:

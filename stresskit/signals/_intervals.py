@@ -14,10 +14,12 @@ LEAST_CBD_S = 0.2
 FIRST_BEATS = 7  # Their median stands in for the last good interval, until there is one.
 QUARTILE_QDS = 3.32
 QUARTILE_WINDOW_S = 60.0
+# Intervals in whole milliseconds often lie exactly on a limit. Rounding must not decide those.
+ROUNDING_S = 1e-9
 
 
 def _in_range(beats: Beats) -> Array:
-    low, high = VALID_RR_S
+    low, high = VALID_RR_S[0] - ROUNDING_S, VALID_RR_S[1] + ROUNDING_S
     return np.where((beats.intervals >= low) & (beats.intervals <= high), beats.intervals, np.nan)
 
 
@@ -40,6 +42,7 @@ def _by_criterion(beats: Beats, criterion: float) -> Mask:
     rr = _in_range(beats)
     if np.isnan(rr).all():
         return np.zeros(len(rr), dtype=bool)
+    criterion += ROUNDING_S
     close = beats.adjacent & (np.abs(np.diff(rr, prepend=np.nan)) <= criterion)
     between = close & np.append(close[1:], False)
     valid, good, last = [], False, float(np.median(rr[~np.isnan(rr)][:FIRST_BEATS]))
@@ -57,7 +60,7 @@ def _by_quartiles(beats: Beats, width: float) -> Mask:
     deviation = (minutes.transform("quantile", 0.75) - minutes.transform("quantile", 0.25)) / 2
     # Where half the intervals are equal, the quartiles say nothing about spread.
     reach = (width * deviation).where(deviation > 1e-9, np.inf)
-    return (np.abs(beats.intervals - minutes.transform("mean")) <= reach).to_numpy()
+    return (np.abs(beats.intervals - minutes.transform("mean")) <= reach + ROUNDING_S).to_numpy()
 
 
 def screen_beats(beats: Beats, rule: str = "cbd", *, limit: float | None = None) -> Beats:
