@@ -31,7 +31,7 @@ results: .venv/ready ## Recompute data/results. ONLY=chapter or ONLY=chapter.ana
 	$(BIN)/python -m tools.results --jobs $(JOBS) $(ONLY)
 
 model: .venv/ready ## Train the default model on the public lab sets.
-	$(BIN)/stresskit train --out stresskit/default_model.json
+	$(BIN)/stresskit train --out stresskit/training/default_model.json
 
 bench: .venv/ready ## Measure speed and memory.
 	@set -e; for script in tests/benchmarks/bench_*.py; do echo "== $$script"; $(BIN)/python $$script; done

@@ -6,18 +6,18 @@ Names load on first use, so that importing the package costs almost nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from stresskit import _aliases
+
 if TYPE_CHECKING:
-    from stresskit._cards import train
     from stresskit.errors import DataUnavailableError, StresskitError
-    from stresskit.evaluation import evaluate
-    from stresskit.io._read import read
-    from stresskit.io._study import read_study
+    from stresskit.evaluation import Result, compare, evaluate, train
+    from stresskit.io import read, read_study
     from stresskit.pipeline import extract, prepare
     from stresskit.recipe import Recipe
     from stresskit.recording import Beats, Recording, Report, Signal, Study, Task
-    from stresskit.result import Result, compare
-    from stresskit.scoring import Scores, minute_features, score
-    from stresskit.training import Model, fit
+    from stresskit.training import Model, Scores, fit, minute_features, score
+
+_aliases.install()
 
 __version__ = "0.1.0"
 
@@ -47,10 +47,7 @@ __all__ = [
 ]
 
 # Cheapest first: asking for a type does not import scikit-learn.
-_HOMES = (
-    *("errors", "recording", "io._read", "io._study", "recipe", "pipeline", "result", "training"),
-    *("evaluation", "scoring", "_cards"),
-)
+_HOMES = ("errors", "recording", "io", "recipe", "pipeline", "training", "evaluation")
 
 
 def __getattr__(name: str) -> Any:

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from stresskit import _html, datasets
+from stresskit import datasets
 from stresskit import ledger as _ledger
 from stresskit.errors import DataUnavailableError, StresskitError, check_choice
-from stresskit.papers._common import HEART, LAB_SETS, gain, scores, study_of  # noqa: F401
-from stresskit.plots._style import Source, source_of
+from stresskit.papers.common import HEART, LAB_SETS, gain, scores, study_of  # noqa: F401
+from stresskit.plots import Source, markup, source_of
 from stresskit.results import Analysis, data_folder
 
 __all__ = ["has", "notice", "sample", "study_of", "table"]
@@ -63,7 +63,7 @@ def notice(*names: str, channels: Iterable[str] | None = None) -> None:
             f"are left out. To get them, run `stresskit data fetch {' '.join(absent)}`, and then "
             "run the page or `make book` again."
         )
-        _html.Shown(_html.note(text)).display()
+        markup.Shown(markup.note(text)).display()
 
 
 def recheck(analysis: Analysis, **arguments: Any) -> None:
@@ -89,8 +89,8 @@ def table(frame: pd.DataFrame, caption: str, *, data: Source, digits: int = 2) -
         for old, new in HEADINGS.items()
         for end in ("", "_low", "_high")
     }
-    _html.Shown(
-        _html.table(frame.rename(columns=names), caption, source_of(data), digits)
+    markup.Shown(
+        markup.table(frame.rename(columns=names), caption, source_of(data), digits)
     ).display()
 
 
@@ -113,7 +113,7 @@ def about(name: str) -> None:
     rows = "".join(
         f'<tr><th>{key}</th><td class="sk-prose">{fact}</td></tr>' for key, fact in facts.items()
     )
-    _html.Shown(_html.scrolling(f"<table>{rows}</table>", f"About {name}")).display()
+    markup.Shown(markup.scrolling(f"<table>{rows}</table>", f"About {name}")).display()
 
 
 def _ledger_row(rows: pd.DataFrame) -> str:
@@ -125,7 +125,7 @@ def _ledger_row(rows: pd.DataFrame) -> str:
             digits = (
                 0 if (values["ours"] % 1 == 0).all() else max(digits, 3 * (abs(row.ours) < 0.01))
             )
-        return _html.with_interval(row.ours, row.low, row.high, digits)
+        return markup.with_interval(row.ours, row.low, row.high, digits)
 
     claim, made_up = rows.iloc[0], rows["data"].str.startswith("simulated")
     public = rows[~made_up & (rows["data"] != "")]
@@ -157,4 +157,4 @@ def ledger(chapter: str, part: str | None = None) -> None:
     head = "".join(f"<th>{title}</th>" for title in titles)
     body = "".join(_ledger_row(claim) for _, claim in rows.groupby(["source", "claim"], sort=False))
     grid = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    _html.Shown(_html.scrolling(grid, "The ledger")).display()
+    markup.Shown(markup.scrolling(grid, "The ledger")).display()

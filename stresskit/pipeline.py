@@ -5,12 +5,9 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
-from stresskit import _screening, normalize
+from stresskit import normalize
 from stresskit.errors import StresskitError
-from stresskit.features import Stream, window_features
-from stresskit.features._sensors import KINDS
-from stresskit.features._stream import Reading
-from stresskit.features._windows import LEAST_VALUES, feature_name
+from stresskit.features import KINDS, LEAST_VALUES, Reading, Stream, feature_name, window_features
 from stresskit.labels import (
     CLUSTERINGS,
     CannotLabelError,
@@ -19,13 +16,43 @@ from stresskit.labels import (
     label_windows,
 )
 from stresskit.recipe import WINDOW_COLUMNS, Recipe
-from stresskit.recording import Array, Recording, Signal, Study
+from stresskit.recording import Array, Mask, Recording, Signal, Study
+from stresskit.signals import ACTIVITY_CHANNELS, active_share, detect_activity
 
 __all__ = ["extract", "prepare"]
 
 
+def _activity_of(recipe: Recipe, recording: Recording) -> Signal | None:
+    """Active blocks, or None if the recipe has no gate or the recording no movement sensor."""
+    if recipe.activity is None or not any(name in recording.signals for name in ACTIVITY_CHANNELS):
+        return None
+    return detect_activity(recording, share=recipe.activity)
+
+
+def _still(active: Signal, times: Array) -> Mask:
+    """Whether each time lies outside every active block."""
+    return ~np.isin(np.floor(times * active.fs), np.flatnonzero(active.values == 1))
+
+
+def _confounds(recipe: Recipe, recording: Recording, starts: Array) -> np.ndarray:
+    """For each window, why it is set aside, or ""."""
+    reason, window_s = np.full(len(starts), "", dtype=object), recipe.window_s
+    if (active := _activity_of(recipe, recording)) is not None:
+        moving = active_share(active, starts, window_s) > 0.5 + 1e-9
+        ended = np.maximum.accumulate(np.where(moving, starts + window_s, -np.inf))
+        reason[starts < ended + recipe.after_activity_s] = "recovery from activity"
+        reason[moving] = "physical activity"
+    if recipe.after_report_s:
+        spans = [(report.end, report.end + recipe.after_report_s) for report in recording.reports]
+        most = min(recipe.after_report_s / window_s, 1) / 2
+        reason[covered_share(spans, starts, window_s) >= most] = "just after a self-report"
+    if recipe.scope != "recording":
+        reason[starts + window_s < recipe.warm_up_s] = "still learning the person's scale"
+    return reason
+
+
 def _normalized(recipe: Recipe, stream: Stream, active: Signal | None) -> Stream:
-    calm = None if active is None else _screening.still(active, stream.times)
+    calm = None if active is None else _still(active, stream.times)
     if recipe.scope != "recording":
         values = normalize.streaming(
             stream.times,
@@ -54,7 +81,7 @@ def prepare(recipe: Recipe, recording: Recording) -> dict[str, Stream]:
     for sensor in recipe._sensors:
         raw |= sensor.read(recording, reading)
         raw |= sensor.combine(raw)
-    active, prepared = _screening.activity_of(recipe, recording), {}
+    active, prepared = _activity_of(recipe, recording), {}
     for name, stream in raw.items():
         known = stream.values[~np.isnan(stream.values)]
         if not KINDS[name].normalized:
@@ -96,7 +123,7 @@ def _windows(
         absent=absent,
     )
     starts, problem = table["start_s"].to_numpy(), ""
-    confound = _screening.confounds(recipe, recording, starts)
+    confound = _confounds(recipe, recording, starts)
     if (aside := confound != "").any():
         table.loc[aside, list(map(feature_name, recipe.features))] = np.nan
         table.loc[aside, "usable"], table.loc[aside, "reason"] = False, confound[aside]

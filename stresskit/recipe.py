@@ -10,22 +10,23 @@ from typing import Any
 import numpy as np
 
 from stresskit.errors import StresskitError, check_choice
-from stresskit.features._heart import (
+from stresskit.features import (
     HEART_RATE_FEATURES,
     RR_FEATURES,
+    SENSORS,
     SOURCES,
     VALID_BPM,
+    Feature,
+    Sensor,
+    feature_name,
     heart_channels,
+    stream_of,
+    streams_of,
 )
-from stresskit.features._sensors import SENSORS
-from stresskit.features._stream import Sensor
-from stresskit.features._windows import Feature, feature_name, stream_of, streams_of
 from stresskit.labels import DEFAULT_THRESHOLDS, Strategy
 from stresskit.models import CLASSIFIERS, FEATURE_SCALINGS, make_classifier
 from stresskit.normalize import OUTLIER_RULES, SCALINGS, SCOPES, Step
-from stresskit.signals._activity import ACTIVITY_CHANNELS
-from stresskit.signals._breaths import BREATH_METHODS
-from stresskit.signals._intervals import BEAT_RULES
+from stresskit.signals import ACTIVITY_CHANNELS, BEAT_RULES, BREATH_METHODS
 
 __all__ = ["Recipe"]
 

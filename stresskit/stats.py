@@ -102,6 +102,25 @@ def bootstrap(values: ArrayLike, statistic: Callable[[Array], float] = np.mean) 
     return Estimate(float(statistic(people)), float(low), float(high), len(people))
 
 
+def ratio(top: Array, bottom: Array, otherwise: float = np.nan) -> Array:
+    return np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)
+
+
+def f1(labels: Array, predicted: np.ndarray) -> Array:
+    """F1 along the last axis of `predicted`."""
+    return ratio(2.0 * (predicted @ labels), predicted.sum(axis=-1) + labels.sum())
+
+
+def best_threshold(labels: Array, probability: Array) -> tuple[float, float]:
+    """The threshold with the best F1, midway between two probabilities, and that F1."""
+    levels, level_of = np.unique(-probability, return_inverse=True)
+    found = np.cumsum(np.bincount(level_of, labels))
+    scores = 2 * found / (np.cumsum(np.bincount(level_of)) + labels.sum())
+    best = int(np.argmax(scores))
+    below = -levels[best + 1] if best + 1 < len(levels) else -1e-9
+    return float((below - levels[best]) / 2), float(scores[best])
+
+
 def welch(first: ArrayLike, second: ArrayLike) -> Significance:
     """Welch's t for two groups with unequal variances; positive if the first is higher."""
     a, b = _known(first), _known(second)

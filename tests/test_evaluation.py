@@ -100,7 +100,7 @@ def test_a_recipe_survives_json_and_refuses_what_json_cannot_hold():
     [("gudb", 0.90), ("noneeg", 0.73), ("wearable-stress", 0.83), ("stress-predict", 0.71)],
 )
 def test_auc_is_near_that_of_an_independent_untuned_svm(name, independent):
-    from stresskit.papers._common import study_of
+    from stresskit.papers.common import study_of
 
     result = evaluate(UNTUNED.replace(tuning="published"), study_of(name))
     assert result.metrics["auc"] == pytest.approx(independent, abs=0.05)

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from sklearn import metrics as oracle
 
-from stresskit import metrics
+from stresskit.evaluation import metrics
+from stresskit.stats import best_threshold
 
 
 def windows(people=6, each=30):
@@ -40,7 +41,7 @@ def test_a_draw_of_people_scores_as_scikit_learn_scores_their_windows(weights):
 
 def test_no_threshold_beats_the_best():
     y, p = (windows()[column].to_numpy() for column in ("label", "probability"))
-    threshold, best = metrics.best_threshold(y, p)
+    threshold, best = best_threshold(y, p)
     assert oracle.f1_score(y, p > threshold) == pytest.approx(best)
     assert best == pytest.approx(max(oracle.f1_score(y, p >= cut) for cut in np.unique(p)))
 

@@ -6,7 +6,8 @@ import pytest
 from sklearn.naive_bayes import GaussianNB
 
 import stresskit as sk
-from stresskit import _cards, cli, models
+from stresskit import cli, models
+from stresskit.evaluation import _cards
 from tools.samples import FOLDER
 
 STORED = Path(__file__).parent / "stored"

@@ -39,7 +39,7 @@ def test_every_page_is_in_the_table_of_contents():
 
 @pytest.mark.parametrize("path", PUBLIC, ids=name)
 def test_a_public_data_page_runs_without_the_data_and_says_so(path, tmp_path, monkeypatch):
-    from stresskit._cache import cache_folder
+    from stresskit.cache import cache_folder
 
     (cache_folder() / "stages").mkdir(parents=True, exist_ok=True)
     (tmp_path / "stages").symlink_to(cache_folder() / "stages")  # Saves refitting simulated data.

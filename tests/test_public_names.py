@@ -28,10 +28,10 @@ def surface():
     found = {}
     for module, values in public_names().items():
         for name, value in values.items():
-            found[f"{module.__name__}.{name}"] = arguments(value)
+            found[f"{module}.{name}"] = arguments(value)
             for member, part in vars(value).items() if inspect.isclass(value) else ():
                 if not member.startswith("_") and hasattr(part, "__get__"):
-                    found[f"{module.__name__}.{name}.{member}"] = arguments(getattr(value, member))
+                    found[f"{module}.{name}.{member}"] = arguments(getattr(value, member))
     return found
 
 

@@ -5,25 +5,27 @@ import inspect
 import pkgutil
 import re
 from collections.abc import Iterator
-from types import ModuleType
 from typing import Any
 
 import stresskit
 from stresskit import datasets
+from stresskit._aliases import ALIASES
 
 # Private modules, and those that exist to make the book's own pages.
-INTERNAL = re.compile(r"\._|\.(cli|results)$|\.papers\.(\w+\.|(?!choices)[a-z]+$)")
+INTERNAL = re.compile(
+    r"\._|\.(cli|results)$|\.(evaluation|training)\.|\.papers\.(\w+\.|(?!choices)[a-z]+$)"
+)
 
 
-def public_names() -> dict[ModuleType, dict[str, Any]]:
+def public_names() -> dict[str, dict[str, Any]]:
     """What users are promised: each name once, under the first module whose `__all__` has it."""
     inner = [found.name for found in pkgutil.walk_packages(stresskit.__path__, "stresskit.")]
     names, seen = {}, set()
-    for path in ["stresskit", *(name for name in inner if not INTERNAL.search(name))]:
+    for path in ["stresskit", *sorted([*ALIASES, *(n for n in inner if not INTERNAL.search(n))])]:
         module = importlib.import_module(path)
         values = {name: getattr(module, name) for name in getattr(module, "__all__", ())}
         if new := {name: value for name, value in values.items() if (name, id(value)) not in seen}:
-            names[module] = new
+            names[path] = new
             seen |= {(name, id(value)) for name, value in new.items()}
     return names
 
@@ -71,7 +73,7 @@ def api() -> str:
     """Every public name, with its arguments and its docstring."""
     parts = []
     for module, values in public_names().items():
-        parts += [f"## `{module.__name__}`", _prose(module)]
+        parts += [f"## `{module}`", _prose(importlib.import_module(module))]
         parts += [part for name, value in values.items() for part in _entry(name, value)]
     return "\n\n".join(parts)
 

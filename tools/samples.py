@@ -6,11 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from stresskit import simulate
-from stresskit.io._write import write_all
+from stresskit.io import write_all
 from stresskit.recording import Beats
-from stresskit.simulate._body import simulate_body
-from stresskit.simulate._random import Streams
-from stresskit.simulate._strap import wear_strap
+from stresskit.simulate import Streams, simulate_body, wear_strap
 
 FOLDER = Path(__file__).parent.parent / "data" / "samples"
 TITLE = "# Simulated by stresskit. This is no one's recording.\n"

@@ -36,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (StresskitError, OSError) as error:
-        from stresskit.io._write import printable
+        from stresskit.io import printable
 
         print(f"stresskit: {printable(str(error))}", file=sys.stderr)
         return 2

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from stresskit._progress import listening
+from stresskit.progress import listening
 
 
 @contextmanager

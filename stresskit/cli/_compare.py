@@ -13,7 +13,7 @@ from stresskit.errors import StresskitError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from stresskit.papers._common import Data
+    from stresskit.papers.common import Data
     from stresskit.recipe import Recipe
 
 
@@ -120,10 +120,10 @@ def _lines(table: "pd.DataFrame", shares: "pd.Series", name: str) -> Iterator[st
 
 
 def run(options: argparse.Namespace) -> None:
-    from stresskit import grid
-    from stresskit.io._write import check_targets, csv_text, printable, write_all
-    from stresskit.papers._common import opened
+    from stresskit.evaluation import grid
+    from stresskit.io import check_targets, csv_text, printable, write_all
     from stresskit.papers.choices import GRID, marked_name, study_for
+    from stresskit.papers.common import opened
 
     data = opened(options.data)
     base = _start(options.recipe, data)

@@ -27,7 +27,7 @@ def show(_: argparse.Namespace) -> None:
 
 def fetch(options: argparse.Namespace) -> None:
     from stresskit import datasets
-    from stresskit.datasets._download import absent, obtain
+    from stresskit.datasets import absent, obtain
 
     wanted = [datasets.describe(name) for name in options.names or datasets.names()]
     if size := sum(file.size for dataset in wanted for file in absent(dataset, None)):

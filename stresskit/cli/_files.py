@@ -11,7 +11,7 @@ from stresskit.cli._bar import progress_bar
 from stresskit.errors import StresskitError
 
 if TYPE_CHECKING:
-    from stresskit.io._export import Export
+    from stresskit.io import Export
 
 READING: dict[str, dict[str, Any]] = {
     "fs": {"type": float, "metavar": "HZ", "help": "the sampling rate, which is never guessed"},
@@ -52,9 +52,7 @@ class _Inputs:
     """The recordings that FILE names. In a folder, one that fails does not stop the others."""
 
     def __init__(self, options: argparse.Namespace) -> None:
-        from stresskit.io._export import Options, about
-        from stresskit.io._read import files_in, is_one_recording
-        from stresskit.io._study_tables import STUDY_TABLE
+        from stresskit.io import STUDY_TABLE, Options, about, files_in, is_one_recording
 
         self.options = Options(**{name: getattr(options, name) for name in READING})
         self.path, self.failed = Path(options.file).expanduser(), dict[Path, str]()
@@ -69,9 +67,8 @@ class _Inputs:
                 raise StresskitError("It holds no recording.")
 
     def each(self, work: Callable[[Path, "Export"], None]) -> None:
-        from stresskit._progress import listening, progress
-        from stresskit.io._export import about
-        from stresskit.io._read import load
+        from stresskit.io import about, load
+        from stresskit.progress import listening, progress
 
         def run(path: Path) -> None:
             export = load(path, self.options)
@@ -96,7 +93,7 @@ class _Inputs:
 
 
 def _say(text: str) -> None:
-    from stresskit.io._write import printable
+    from stresskit.io import printable
 
     print(f"stresskit: {printable(text)}", file=sys.stderr)
 
@@ -113,7 +110,7 @@ def _described(summary: dict[str, Any]) -> Iterator[str]:
 
 
 def info(options: argparse.Namespace) -> None:
-    from stresskit.io._write import printable
+    from stresskit.io import printable
 
     inputs, found = _Inputs(options), []
     inputs.each(lambda _, export: found.append(export.summary()))
@@ -128,12 +125,12 @@ def info(options: argparse.Namespace) -> None:
 def features(options: argparse.Namespace) -> None:
     import pandas as pd
 
-    from stresskit.io._write import csv_text
+    from stresskit.io import csv_text
 
     inputs, tables = _Inputs(options), []
 
     def measure(path: Path, export: "Export") -> None:
-        from stresskit.scoring import minute_features
+        from stresskit.training.scoring import minute_features
 
         tables.append(table := minute_features(export.recording()))
         if inputs.many:
@@ -159,10 +156,9 @@ def _folders(paths: list[Path]) -> dict[Path, str]:
 
 
 def score(options: argparse.Namespace) -> None:
-    from stresskit import scoring
-    from stresskit.io._write import check_targets, printable, write_all
-    from stresskit.report._page import FILES, contents, index_page
-    from stresskit.training import Model
+    from stresskit.io import check_targets, printable, write_all
+    from stresskit.report import FILES, contents, index_page
+    from stresskit.training import Model, scoring
 
     inputs, out = _Inputs(options), Path(options.out).expanduser()
     if inputs.path.is_dir() and out.resolve() == inputs.path.resolve():

@@ -61,8 +61,8 @@ def _lines(paper: str, summary: dict[str, Any]) -> Iterator[str]:
 
 
 def run(options: argparse.Namespace) -> None:
-    from stresskit.io._write import printable
-    from stresskit.papers._common import opened
+    from stresskit.io import printable
+    from stresskit.papers.common import opened
 
     check_choice("paper", options.paper, papers.names())
     paper = importlib.import_module(f"stresskit.papers.{options.paper}")

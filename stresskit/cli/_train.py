@@ -24,12 +24,12 @@ def register(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from stresskit import _cards, _model_files
-    from stresskit.io._write import check_targets, printable, write_all
-    from stresskit.papers._common import HEART, study_of
+    from stresskit.evaluation import DEFAULT_DATA, DEFAULT_RECIPE, train
+    from stresskit.io import check_targets, printable
+    from stresskit.papers.common import HEART, study_of
     from stresskit.recipe import Recipe
 
-    names, recipe = options.data or _cards.DEFAULT_DATA, _cards.DEFAULT_RECIPE
+    names, recipe = options.data or DEFAULT_DATA, DEFAULT_RECIPE
     inputs = [p for name in names for p in Path(name).rglob("*") if p.suffix != ".json"]
     if options.recipe in papers.names():
         recipe = importlib.import_module(f"stresskit.papers.{options.recipe}").RECIPE
@@ -43,8 +43,8 @@ def run(options: argparse.Namespace) -> None:
     check_targets([options.out], inputs)
     with progress_bar("Training"):
         studies = [study_of(name, {*HEART, *recipe.channels(_held(name))}) for name in names]
-        model = _cards.train(*studies, recipe=recipe)
-    write_all({options.out: _model_files.to_json(model)}, inputs)
+        model = train(*studies, recipe=recipe)
+    model.save(options.out)
     for row in model.card["held_out"]:
         people = f"{row['people']} {'simulated ' * model.card['simulated']}people"
         auc = f"AUC {row['auc']:.2f} ({row['auc_low']:.2f} to {row['auc_high']:.2f})"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stresskit.datasets._registry import Dataset, Paths, listed_files
-from stresskit.io._packets import Packets, align_packets
+from stresskit.io import Packets, align_packets
 from stresskit.recording import Array, Recording, Signal, Study
 
 PACKET_SAMPLES = 5

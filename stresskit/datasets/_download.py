@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 
-from stresskit._cache import cache_folder
+from stresskit.cache import cache_folder
 from stresskit.datasets._registry import Dataset, File
 from stresskit.errors import DataUnavailableError
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stresskit.datasets._registry import Dataset, Paths, by_folder, listed_files
-from stresskit.io import _e4
+from stresskit.io import e4
 from stresskit.recording import Recording, Study, Task
 
 LABELS = "Processed_data/Improved_All_Combined_hr_rsp_binary.csv"
@@ -39,12 +39,12 @@ def _read(paths: Paths, channels: frozenset[str]) -> Study:
     for number, labelled in pd.read_csv(paths[LABELS]).groupby("Participant"):
         person = f"S{number:02d}"
         files = folders[person]
-        zero = _e4.session_start(files)
+        zero = e4.session_start(files)
         recordings.append(
             Recording(
                 person,
-                signals=_e4.read_signals(files, channels, zero),
-                beats=_e4.read_beats(files["IBI.csv"], zero) if "beats" in channels else None,
+                signals=e4.read_signals(files, channels, zero),
+                beats=e4.read_beats(files["IBI.csv"], zero) if "beats" in channels else None,
                 tasks=_tasks(labelled, zero),
             )
         )
@@ -63,7 +63,7 @@ DATASET = Dataset(
         "https://raw.githubusercontent.com/italha-d/Stress-Predict-Dataset/"
         "f49d2eae603f90c3f0140fbbbae7c0480d651023/",
     ),
-    channels=_e4.CHANNELS,
+    channels=e4.CHANNELS,
     files=listed_files("stress-predict"),
     read=_read,
 )

@@ -12,7 +12,7 @@ from pathlib import Path
 from stresskit.datasets import _wearable_stress
 from stresskit.datasets._registry import Paths, by_folder, listed_files
 from stresskit.datasets._wearable_stress import _join
-from stresskit.io import _e4
+from stresskit.io import e4
 from stresskit.recording import Beats, Recording, Study, Task
 
 # The press (from 0) that ends the effort, by the first letter of a name. In the first protocol
@@ -26,13 +26,13 @@ NOTES = {
 
 
 def _person(person: str, sessions: list[Mapping[str, Path]], channels: frozenset[str]) -> Recording:
-    zero = _e4.session_start(sessions[0])
-    parts = [_e4.read_signals(files, channels | {"hr"}, zero) for files in sessions]
+    zero = e4.session_start(sessions[0])
+    parts = [e4.read_signals(files, channels | {"hr"}, zero) for files in sessions]
     beats = None
     if "beats" in channels:
-        beats = Beats.join([_e4.read_beats(files["IBI.csv"], zero) for files in sessions])
+        beats = Beats.join([e4.read_beats(files["IBI.csv"], zero) for files in sessions])
 
-    presses = _e4.read_presses(sessions[0]["tags.csv"], zero)
+    presses = e4.read_presses(sessions[0]["tags.csv"], zero)
     # S11's first part breaks off during the last stage of effort.
     stop = parts[0]["hr"].end if len(parts) > 1 else presses[LAST_EFFORT_PRESS[person[0]]]
     return Recording(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stresskit.datasets._registry import Dataset, Paths, by_folder, listed_files
-from stresskit.io import _e4
+from stresskit.io import e4
 from stresskit.recording import Beats, Recording, Report, Signal, Study, Task
 
 # The rating's column, our name, kind, and the button presses (from 1) that start and end it.
@@ -58,9 +58,9 @@ def _join(parts: list[Signal]) -> Signal:
 def _person(
     person: str, sessions: list[Mapping[str, Path]], ratings: pd.Series, channels: frozenset[str]
 ) -> Recording:
-    zero = _e4.session_start(sessions[0])
+    zero = e4.session_start(sessions[0])
     channels = channels - UNUSABLE.get(person, set())
-    parts = [_e4.read_signals(files, channels, zero) for files in sessions]
+    parts = [e4.read_signals(files, channels, zero) for files in sessions]
     signals = {channel: _join([part[channel] for part in parts]) for channel in parts[0]}
     if person == "S02":
         signals = {
@@ -69,11 +69,11 @@ def _person(
         }
     beats = None
     if "beats" in channels:
-        beats = Beats.join([_e4.read_beats(files["IBI.csv"], zero) for files in sessions])
+        beats = Beats.join([e4.read_beats(files["IBI.csv"], zero) for files in sessions])
 
-    presses = [0.0, *_e4.read_presses(sessions[-1]["tags.csv"], zero)]
+    presses = [0.0, *e4.read_presses(sessions[-1]["tags.csv"], zero)]
     if len(sessions) > 1:  # The first part is the baseline.
-        presses[1] = _e4.read_signals(sessions[0], ["hr"], zero)["hr"].end
+        presses[1] = e4.read_signals(sessions[0], ["hr"], zero)["hr"].end
     tasks, reports = [], []
     for column, name, kind, first, last in FIRST_PROTOCOL if person[0] == "S" else SECOND_PROTOCOL:
         tasks.append(Task(name, presses[first], presses[last], kind))
@@ -109,7 +109,7 @@ DATASET = Dataset(
         "https://raw.githubusercontent.com/ClemHubble/jecc-stressors/"
         "86db443b1d0ad69d888a96ca6280464d0045aaaa/",
     ),
-    channels=_e4.CHANNELS,
+    channels=e4.CHANNELS,
     files=listed_files("wearable-stress"),
     read=_read,
 )

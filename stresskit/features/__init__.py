@@ -9,18 +9,31 @@ from stresskit.features._heart import (
     CSTRESS_HEART_FEATURES,
     HEART_RATE_FEATURES,
     RR_FEATURES,
+    SOURCES,
+    VALID_BPM,
+    heart_channels,
     heart_streams,
 )
 from stresskit.features._instant import (
+    INSTANT_S,
     PULSE_FEATURES,
     PULSE_SEQUENCE,
     THERMAL_FEATURES,
     THERMAL_SEQUENCE,
 )
+from stresskit.features._sensors import KINDS, SENSORS
 from stresskit.features._skin import SKIN_FEATURES
 from stresskit.features._sliding import sliding_features
-from stresskit.features._stream import Stream
-from stresskit.features._windows import window_features
+from stresskit.features._stream import Reading, Sensor, Stream
+from stresskit.features._waveforms import WAVEFORMS
+from stresskit.features._windows import (
+    LEAST_VALUES,
+    Feature,
+    feature_name,
+    stream_of,
+    streams_of,
+    window_features,
+)
 
 __all__ = [
     "BREATH_FEATURES",

@@ -5,12 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from stresskit._cache import cached
+from stresskit.cache import cached
 from stresskit.features._stream import Kind, Reading, Sensor, Stream
 from stresskit.recording import Recording, Signal
-from stresskit.signals._arrays import reduce_spans
-from stresskit.signals._flaws import later
-from stresskit.signals._respiration import FoundBreaths, find_breaths
+from stresskit.signals import FoundBreaths, find_breaths, later, reduce_spans
 
 _CYCLE = ("inspiration", "expiration", "breath", "ie", "stretch")
 _STATISTICS = ("qd", "mean", "median", "p80")

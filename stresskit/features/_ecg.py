@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stresskit._cache import cached
+from stresskit.cache import cached
 from stresskit.recording import Beats, Signal
-from stresskit.signals._arrays import runs
-from stresskit.signals._ecg import find_beats
-from stresskit.signals._flaws import Flaw, later
+from stresskit.signals import Flaw, find_beats, later, runs
 
 BREAK_S = 600.0  # A gap this long, such as a night, is stepped over and not filtered.
 PIECE_SAMPLES = 1 << 21

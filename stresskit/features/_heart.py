@@ -12,7 +12,7 @@ from stresskit.errors import check_choice
 from stresskit.features._stream import Flaw, Kind, Reading, Sensor, Stream
 from stresskit.features._waveforms import WAVEFORMS
 from stresskit.recording import Array, Beats, Mask, Recording, Signal
-from stresskit.signals._intervals import screen_beats
+from stresskit.signals import screen_beats
 
 _LEVELS = ("mean", "median", "max", "min", "sd", "p80", "p20")
 HEART_RATE_FEATURES = tuple(f"hr_{statistic}" for statistic in _LEVELS)

@@ -14,10 +14,7 @@ from stresskit import normalize
 from stresskit.features._sequences import PLACES
 from stresskit.features._stream import Flaw, Kind, Reading, Sensor, Stream
 from stresskit.recording import Array, Beats, Recording, Signal
-from stresskit.signals._arrays import bridge
-from stresskit.signals._intervals import screen_beats
-from stresskit.signals._pulses import measure_pulse
-from stresskit.signals._thermal import remove_breathing
+from stresskit.signals import bridge, measure_pulse, remove_breathing, screen_beats
 
 INSTANT_S = 20.0
 MOST_LOST_SHARE = 0.15

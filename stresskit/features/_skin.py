@@ -8,8 +8,7 @@ import numpy as np
 
 from stresskit.features._stream import Kind, Reading, Sensor, Stream
 from stresskit.recording import Recording
-from stresskit.signals._arrays import runs
-from stresskit.signals._skin import WORKING_HZ, responses_in, smooth_conductance
+from stresskit.signals import WORKING_HZ, responses_in, runs, smooth_conductance
 
 SKIN_FEATURES = (
     *("scl_mean", "scl_max", "scl_min", "scl_sd"),

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from stresskit.errors import StresskitError, check_choice
-from stresskit.features._statistics import band_powers
 from stresskit.features._stream import Stream
+from stresskit.features._windowed import band_powers
 from stresskit.features._windows import LEAST_VALUES
 from stresskit.recording import Array
 

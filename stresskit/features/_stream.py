@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from stresskit.recording import Array, Mask, Recording
-from stresskit.signals._flaws import Flaw
+from stresskit.signals import Flaw
 
 
 @dataclass(frozen=True, eq=False)

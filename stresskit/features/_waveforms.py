@@ -5,7 +5,7 @@ from collections.abc import Callable
 from stresskit.features._ecg import ecg_beats
 from stresskit.features._stream import Flaw
 from stresskit.recording import Beats, Signal
-from stresskit.signals._pulses import pulse_beats
+from stresskit.signals import pulse_beats
 
 Finder = Callable[[Signal, int], tuple[Beats, tuple[Flaw, ...]]]
 

@@ -8,8 +8,9 @@ import pandas as pd
 
 from stresskit.errors import StresskitError
 from stresskit.features._sensors import ALIASES, KINDS
-from stresskit.features._statistics import STATISTICS, ZERO_WITHOUT_EVENTS, Windowed
+from stresskit.features._statistics import STATISTICS, ZERO_WITHOUT_EVENTS
 from stresskit.features._stream import Flaw, Stream
+from stresskit.features._windowed import Windowed
 from stresskit.recording import Array, Mask
 
 Feature = str | Callable[[Mapping[str, Array]], float]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stresskit.errors import StresskitError
-from stresskit.io import _channels, _content, _e4, _times, _timing
+from stresskit.io import _channels, _content, _times, _timing, e4
 from stresskit.io._cells import is_value, numbers, plain
 from stresskit.io._export import Export, Moment, Options, check_span, damaged
 from stresskit.io._names import name_of
@@ -18,7 +18,7 @@ from stresskit.recording import Beats, Signal
 
 E4 = "Empatica E4"
 HRM_BEATS, HRM_LAPS = 238, 204  # Values of `Interval` that are not seconds.
-_E4_FILES = {file.lower(): channel for channel, (file, _, _) in _e4.SIGNALS.items()}
+_E4_FILES = {file.lower(): channel for channel, (file, _, _) in e4.SIGNALS.items()}
 _E4_RATES = {1: "hr", 64: "ppg", 32: "acc", 4: None}  # Two sensors have 4 Hz.
 
 
@@ -152,11 +152,11 @@ def e4_file(text: Text, options: Options) -> Export | None:
         c for file, c in _E4_FILES.items() if re.search(rf"(?<![a-z]){file[:-4]}(?![a-z])", stem)
     )
     channel = "acc" if width == 3 else options.kind or next(named, _E4_RATES.get(second[0]))
-    if channel not in _e4.SIGNALS or (channel == "acc") != (width == 3):
+    if channel not in e4.SIGNALS or (channel == "acc") != (width == 3):
         raise StresskitError(
             "It is an E4 file, but of which sensor? Give it its first name, or give --kind."
         )
-    _, unit, counts = _e4.SIGNALS[str(channel)]
+    _, unit, counts = e4.SIGNALS[str(channel)]
     cells = text.load(starts[1] + 1, width, range(width))
     if len(cells):
         values = np.column_stack([numbers(cells[place], export.notes) for place in cells]) / counts

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from stresskit._progress import listening, progress
 from stresskit.errors import StresskitError, check_choice
 from stresskit.io import _read, _study_tables, _times
 from stresskit.io._cells import is_time, plain
@@ -18,6 +17,7 @@ from stresskit.io._channels import merge
 from stresskit.io._export import Export, Options, about, quoted
 from stresskit.io._names import words
 from stresskit.io._study_tables import Row, Sheet
+from stresskit.progress import listening, progress
 from stresskit.recording import DAY_S, TASK_KINDS, Recording, Report, Study, Task
 
 # Without a column `kind`, a task's name must have one of these words. The first match wins.

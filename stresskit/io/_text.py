@@ -11,11 +11,11 @@ from typing import IO
 
 import pandas as pd
 
-from stresskit._progress import progress
 from stresskit.errors import StresskitError
 from stresskit.io._cells import MISSING, is_time, is_value, plain
 from stresskit.io._names import is_unit, name_of
 from stresskit.io._source import Source
+from stresskit.progress import progress
 
 HEAD_BYTES, HEAD_ROWS, BLOCK = 1 << 18, 400, 1 << 22
 MOST_COLUMNS = 500

@@ -8,10 +8,10 @@ from scipy.special import expit
 from sklearn.model_selection import cross_val_predict
 from sklearn.pipeline import Pipeline
 
+from stresskit.evaluation.result import Result
 from stresskit.models import CLOCK, make_classifier
 from stresskit.recipe import WINDOW_COLUMNS, Recipe
 from stresskit.recording import Study
-from stresskit.result import Result
 
 
 def _predict(

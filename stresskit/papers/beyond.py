@@ -7,14 +7,14 @@ import pandas as pd
 
 from stresskit.errors import DataUnavailableError, StresskitError
 from stresskit.evaluation import evaluate
+from stresskit.evaluation.grid import score_variant, variants
+from stresskit.evaluation.result import Result, compare
 from stresskit.features import HEART_RATE_FEATURES, RR_FEATURES
-from stresskit.grid import score_variant, variants
-from stresskit.papers._common import LAB_SETS, Data, gain, study_of
 from stresskit.papers.choices import EQUAL_CLASSES, PAPERS, paper_recipe
+from stresskit.papers.common import LAB_SETS, Data, gain, study_of
 from stresskit.papers.multiverse import result_of
 from stresskit.papers.traps import PLAIN
 from stresskit.recipe import Recipe
-from stresskit.result import Result, compare
 from stresskit.results import recorded
 
 __all__ = ["CANDIDATES", "STREAMED", "against_papers", "candidates", "chosen_on", "streaming"]

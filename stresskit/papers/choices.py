@@ -10,8 +10,8 @@ from typing import Any
 
 from stresskit import datasets, features, papers
 from stresskit.errors import check_choice
-from stresskit.grid import Changes
-from stresskit.papers._common import HEART, Data, study_of
+from stresskit.evaluation.grid import Changes
+from stresskit.papers.common import HEART, Data, study_of
 from stresskit.papers.plarre2011 import FEATURE_SETS
 from stresskit.recipe import Recipe
 from stresskit.recording import Study

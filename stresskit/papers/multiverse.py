@@ -8,8 +8,8 @@ import pandas as pd
 
 from stresskit.errors import DataUnavailableError, StresskitError
 from stresskit.evaluation import evaluate
-from stresskit.grid import run_grid, score_variant, variants
-from stresskit.papers._common import LAB_SETS, Data
+from stresskit.evaluation.grid import run_grid, score_variant, variants
+from stresskit.evaluation.result import Result, compare
 from stresskit.papers.choices import (
     CHOICES,
     GRID,
@@ -19,8 +19,8 @@ from stresskit.papers.choices import (
     unsupported,
     untuned,
 )
+from stresskit.papers.common import LAB_SETS, Data
 from stresskit.recipe import Recipe
-from stresskit.result import Result, compare
 from stresskit.results import recorded
 
 __all__ = ["five_recipes", "one_change", "specifications"]

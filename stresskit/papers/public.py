@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stresskit.features import heart_streams
-from stresskit.papers._common import LAB_SETS, Data, study_of
+from stresskit.papers.common import LAB_SETS, Data, study_of
 from stresskit.results import recorded
 
 __all__ = ["tasks"]

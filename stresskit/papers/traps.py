@@ -14,15 +14,15 @@ from sklearn.model_selection import GroupKFold, StratifiedKFold
 
 from stresskit import pipeline
 from stresskit.evaluation import evaluate
+from stresskit.evaluation.result import Result
 from stresskit.features import HEART_RATE_FEATURES, window_features
 from stresskit.labels import covered_share, label_windows
 from stresskit.models import make_classifier
-from stresskit.papers._common import LAB_SETS, Data, estimate, gain, scores, study_of
 from stresskit.papers._folds import cross_validate
 from stresskit.papers.choices import EQUAL_CLASSES
+from stresskit.papers.common import LAB_SETS, Data, estimate, gain, scores, study_of
 from stresskit.recipe import Recipe
 from stresskit.recording import Array, Beats, Recording, Study
-from stresskit.result import Result
 from stresskit.results import recorded
 from stresskit.training import fit
 

@@ -2,7 +2,7 @@
 
 from stresskit.plots._figure import figure, shade_tasks
 from stresskit.plots._scores import intervals, per_person, roc
-from stresskit.plots._style import PALETTE, REST, STRESS, UNUSABLE
+from stresskit.plots._style import PALETTE, REST, STRESS, UNUSABLE, Source, building_site, source_of
 
 __all__ = [
     "PALETTE",

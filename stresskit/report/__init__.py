@@ -4,12 +4,11 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from stresskit.io._export import Export, Moment
-from stresskit.io._write import write_all
+from stresskit.io import Export, Moment, write_all
 from stresskit.recording import DAY_S
-from stresskit.report._page import contents, report_page
+from stresskit.report._page import FILES, contents, index_page, report_page
 from stresskit.report._upload import Upload
-from stresskit.scoring import Scores
+from stresskit.training.scoring import Scores
 
 __all__ = ["Upload", "to_html", "write"]
 

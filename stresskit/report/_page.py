@@ -7,12 +7,12 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from stresskit import __version__, _html
-from stresskit.io._export import Export
-from stresskit.io._write import csv_text, printable
+from stresskit import __version__
+from stresskit.io import Export, csv_text, printable
+from stresskit.plots import markup
 from stresskit.report._figures import Clock, timelines, unusable_spans
-from stresskit.scoring import Scores
 from stresskit.training import Model
+from stresskit.training.scoring import Scores
 
 FILES = ("report.html", "minutes.csv", "episodes.csv")
 CHANNELS = {
@@ -55,7 +55,7 @@ def lasting(seconds: float) -> str:
 
 def _scored(row: dict[str, Any], name: str) -> str:
     value, low, high = np.array([row.get(name + end) for end in ("", "_low", "_high")], dtype=float)
-    return _html.with_interval(value, low, high)
+    return markup.with_interval(value, low, high)
 
 
 @functools.cache
@@ -67,11 +67,11 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    templates.filters |= {"lasting": lasting, "number": _html.text_of, "printable": printable}
+    templates.filters |= {"lasting": lasting, "number": markup.text_of, "printable": printable}
     templates.filters["share"] = lambda value: (
         "–" if value is None or value != value else f"{value:.0%}"
     )
-    templates.globals |= {"scored": _scored, "version": __version__, "chart_style": _html.STYLE}
+    templates.globals |= {"scored": _scored, "version": __version__, "chart_style": markup.STYLE}
     return templates
 
 

@@ -5,17 +5,15 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from stresskit import _html
-from stresskit._progress import listening
 from stresskit.errors import StresskitError
-from stresskit.io._export import KINDS, Options
-from stresskit.io._read import load
-from stresskit.plots._style import building_site
+from stresskit.io import KINDS, Options, load
+from stresskit.plots import building_site, markup
+from stresskit.progress import listening
 from stresskit.report._page import contents
 from stresskit.results import data_folder
-from stresskit.scoring import score
 from stresskit.training import Model
-from stresskit.widgets._files import Download
+from stresskit.training.scoring import score
+from stresskit.widgets import Download
 
 SAMPLE = "simulated-exam.csv"
 ON_SITE = "This is the report of a simulated sample. To upload a file, run this notebook."
@@ -43,7 +41,7 @@ class Upload:
             export = load(file, Options(**settings))
             files = contents(score(export.recording(), self._model), export)
         except StresskitError as error:
-            return _html.note(str(error))
+            return markup.note(str(error))
         links = "".join(Download(name, text)._markup() for name, text in files.items())
         return (
             f'<p>{links}</p><iframe title="The report" srcdoc="{escape(files["report.html"])}" '
@@ -73,7 +71,7 @@ class Upload:
                 "visible",
             )  # Never an old report for a new file.
             with listening(lambda done, total: setattr(bar, "value", done / max(total, 1))):
-                panel.value = f'{_html.STYLE}<div class="sk">{self._markup(file, settings)}</div>'
+                panel.value = f'{markup.STYLE}<div class="sk">{self._markup(file, settings)}</div>'
             bar.layout.visibility = "hidden"
 
         for control in (button, *fields.values()):
@@ -85,8 +83,8 @@ class Upload:
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         if building_site():
-            body = _html.note(ON_SITE) + self._markup(data_folder("samples") / SAMPLE, {})
-            return {"text/html": f'{_html.STYLE}<div class="sk">{body}</div>'}
+            body = markup.note(ON_SITE) + self._markup(data_folder("samples") / SAMPLE, {})
+            return {"text/html": f'{markup.STYLE}<div class="sk">{body}</div>'}
         return self._live()._repr_mimebundle_(**kwargs) | {"text/plain": repr(self)}
 
     def __repr__(self) -> str:

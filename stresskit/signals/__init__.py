@@ -1,16 +1,40 @@
 """From waveforms to beats, breaths and activity, and to where a signal cannot be used."""
 
-from stresskit.io._packets import Packets, align_packets
-from stresskit.signals._activity import activity_level, activity_threshold, detect_activity
-from stresskit.signals._breaths import breath_curves, detect_breaths
-from stresskit.signals._ecg import find_beats
+from stresskit.io import Packets, align_packets
+from stresskit.signals._activity import (
+    ACTIVITY_CHANNELS,
+    ACTIVITY_SHARE,
+    BLOCK_S,
+    active_share,
+    activity_level,
+    activity_threshold,
+    detect_activity,
+)
+from stresskit.signals._arrays import bridge, reduce_spans, runs
+from stresskit.signals._breaths import BREATH_METHODS, LOWEST_RESP_HZ, breath_curves, detect_breaths
+from stresskit.signals._ecg import MOST_STEP_SHARE, find_beats
 from stresskit.signals._finger import finger_traces
+from stresskit.signals._flaws import Flaw, later
 from stresskit.signals._gaps import fill_gaps
-from stresskit.signals._intervals import criterion_beat_difference, screen_beats
-from stresskit.signals._pulses import Pulse, band_share, detect_pulses, detrend_pulse, measure_pulse
+from stresskit.signals._intervals import BEAT_RULES, criterion_beat_difference, screen_beats
+from stresskit.signals._pulses import (
+    Pulse,
+    band_share,
+    detect_pulses,
+    detrend_pulse,
+    measure_pulse,
+    pulse_beats,
+)
 from stresskit.signals._r_peaks import detect_r_peaks, pan_tompkins
-from stresskit.signals._respiration import find_breaths
-from stresskit.signals._skin import clean_conductance, detect_skin_responses, smooth_conductance
+from stresskit.signals._respiration import FoundBreaths, find_breaths
+from stresskit.signals._skin import (
+    LOWEST_HZ,
+    WORKING_HZ,
+    clean_conductance,
+    detect_skin_responses,
+    responses_in,
+    smooth_conductance,
+)
 from stresskit.signals._thermal import (
     gradient_map,
     quantize,

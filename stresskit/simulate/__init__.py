@@ -4,7 +4,7 @@ They show how a method works and let tests recover known values. They are never 
 method works on people.
 """
 
-from stresskit.simulate._body import Body, Traits
+from stresskit.simulate._body import Body, Traits, simulate_body
 from stresskit.simulate._cameras import FingerVideo, ThermalVideo, finger_video, thermal_video
 from stresskit.simulate._chest import ChestBand, ecg_waveform, send_packets
 from stresskit.simulate._city import City, city
@@ -12,7 +12,9 @@ from stresskit.simulate._days import Day, Event
 from stresskit.simulate._field import FieldSimulation, FieldTruth, field_study
 from stresskit.simulate._instant import camera_study
 from stresskit.simulate._lab import lab_study
+from stresskit.simulate._random import Streams
 from stresskit.simulate._skin import skin_conductance, skin_responses
+from stresskit.simulate._strap import wear_strap
 from stresskit.simulate._truth import Fault, Simulation, Truth
 
 __all__ = [

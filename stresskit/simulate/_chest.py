@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stresskit.errors import StresskitError
-from stresskit.io._packets import Packets, align_packets
+from stresskit.io import Packets, align_packets
 from stresskit.recording import Array, Signal, as_numbers
 from stresskit.simulate._body import Body, lung_volume
 from stresskit.simulate._random import wander

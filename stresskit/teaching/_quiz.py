@@ -5,8 +5,8 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from stresskit._html import Shown
 from stresskit.errors import check_choice
+from stresskit.plots.markup import Shown
 
 
 def questions() -> dict[str, list[dict[str, Any]]]:

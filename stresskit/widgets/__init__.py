@@ -5,6 +5,7 @@ Each chapter's widgets are in a module of its name, such as `stresskit.widgets.m
 
 from stresskit.widgets._chart import Chart
 from stresskit.widgets._files import Code, Download
-from stresskit.widgets._widget import Choice, Slider, Unavailable, Widget
+from stresskit.widgets._panels import Choice, Slider, Unavailable
+from stresskit.widgets._widget import Widget
 
 __all__ = ["Chart", "Choice", "Code", "Download", "Slider", "Unavailable", "Widget"]

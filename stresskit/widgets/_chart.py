@@ -14,8 +14,7 @@ from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from stresskit import _html
-from stresskit.plots._style import PALETTE, REST, STRESS, UNUSABLE, Source, source_of
+from stresskit.plots import PALETTE, REST, STRESS, UNUSABLE, Source, markup, source_of
 from stresskit.recording import Array, Recording
 
 WIDTH, LEFT, RIGHT, TOP, BOTTOM = 680, 58, 14, 8, 38
@@ -262,7 +261,7 @@ class Chart:
             for label, key in self._legend.items()
         )
         return (
-            f'{_html.heading(self._title, self._source)}<p class="sk-legend">{legend}</p>'
+            f'{markup.heading(self._title, self._source)}<p class="sk-legend">{legend}</p>'
             f'<div class="sk-plot" tabindex="0"><svg viewBox="0 0 {WIDTH} {self._height}" '
             f'role="img" aria-label="{escape(f"{self._title}. Axes: {self._y}; {self._x}.")}">'
             f'<g transform="translate({LEFT} {TOP})" text-anchor="middle">'
@@ -274,4 +273,4 @@ class Chart:
         )
 
     def _repr_html_(self) -> str:
-        return f'{_html.STYLE}<div class="sk">{self._markup()}</div>'
+        return f'{markup.STYLE}<div class="sk">{self._markup()}</div>'

@@ -5,17 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stresskit._html import text_of
 from stresskit.labels import CLUSTERINGS, DEFAULT_THRESHOLDS
-from stresskit.papers._common import Data, study_of
+from stresskit.papers.common import Data, study_of
 from stresskit.papers.mishra2020 import UNTUNED, heart
 from stresskit.pipeline import extract
 from stresskit.plots import REST, STRESS, UNUSABLE
+from stresskit.plots.markup import text_of
 from stresskit.recording import Study
 from stresskit.widgets._chart import Chart
+from stresskit.widgets._panels import Choice, Slider
 from stresskit.widgets._readouts import score_readouts
 from stresskit.widgets._sources import data_choice, takes_folder
-from stresskit.widgets._widget import Choice, Slider, Widget
+from stresskit.widgets._widget import Widget
 
 # Strategy: what the reader sees, and the unit of its threshold.
 WORDING = {

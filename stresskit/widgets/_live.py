@@ -6,16 +6,16 @@ from typing import Any
 import ipywidgets
 import pandas as pd
 
-from stresskit import _html
-from stresskit._progress import listening
 from stresskit.errors import StresskitError
-from stresskit.widgets._widget import Slider, State, Widget, pinned_markup
+from stresskit.plots import markup
+from stresskit.progress import listening
+from stresskit.widgets._panels import Panels, Slider, State, pinned_markup
 
 
 class Live:
     """The ipywidgets of one showing of a widget."""
 
-    def __init__(self, widget: Widget) -> None:
+    def __init__(self, widget: Panels) -> None:
         self.widget, self.busy = widget, False
         self.inputs: dict[str, Any] = {}
         for name, control in widget._controls.items():
@@ -32,7 +32,7 @@ class Live:
         self.bar = ipywidgets.FloatProgress(description="Computing", max=1)
         controls = ipywidgets.HBox([*self.inputs.values()], layout={"flex_flow": "row wrap"})
         self.box = ipywidgets.VBox(
-            [ipywidgets.HTML(_html.STYLE), controls, self.notice, self.bar, *self.panels]
+            [ipywidgets.HTML(markup.STYLE), controls, self.notice, self.bar, *self.panels]
         )
         self.pinned: dict[tuple[int, ...], pd.DataFrame] = {}
         if widget._pin:
@@ -59,7 +59,7 @@ class Live:
                 control.index = kept or start
             elif control.index in self.widget._unavailable(name, state):
                 # An ipywidgets list cannot grey an option out, so refuse it and step back.
-                refusal = _html.note(f"Not available with this data. {labels[control.index]}.")
+                refusal = markup.note(f"Not available with this data. {labels[control.index]}.")
                 self.notice.value = f'<div class="sk">{refusal}</div>'
                 control.index = self.last[name]
             state[name] = control.index

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from stresskit._smoothing import STEPS, smooth
 from stresskit.errors import StresskitError
-from stresskit.papers._common import Data
+from stresskit.papers.common import Data
 from stresskit.papers.mishra2020 import heart
 from stresskit.plots import PALETTE, REST, STRESS, UNUSABLE
 from stresskit.recording import Study
+from stresskit.training import STEPS, smooth
 from stresskit.widgets._chart import Chart
+from stresskit.widgets._panels import Choice, Slider
 from stresskit.widgets._sources import data_choice, person_choice, takes_folder
-from stresskit.widgets._widget import Choice, Slider, Widget
+from stresskit.widgets._widget import Widget
 
 VALUES = STEPS.tolist()
 

@@ -7,15 +7,16 @@ import pandas as pd
 
 from stresskit.errors import StresskitError
 from stresskit.features import Stream
-from stresskit.papers._common import Data, study_of
+from stresskit.papers.common import Data, study_of
 from stresskit.papers.mishra2020 import UNTUNED, heart
 from stresskit.pipeline import prepare
 from stresskit.plots import PALETTE, UNUSABLE
 from stresskit.recording import Array, Recording, Study
 from stresskit.widgets._chart import Chart
+from stresskit.widgets._panels import Choice
 from stresskit.widgets._readouts import score_readouts
 from stresskit.widgets._sources import data_choice, person_choice, takes_folder
-from stresskit.widgets._widget import Choice, Widget
+from stresskit.widgets._widget import Widget
 
 UNITS = {"none": "bpm", "minmax": "0–1", "zscore": "SDs"}
 COLUMNS = 200  # A line is drawn through the lowest and highest value of this many stretches.

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from stresskit._html import text_of, with_interval
+from stresskit.plots.markup import text_of, with_interval
 
 
 def score_readouts(row: Mapping[str, Any]) -> dict[str, str]:

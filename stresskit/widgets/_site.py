@@ -9,10 +9,10 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from stresskit import _html
 from stresskit.errors import StresskitError
-from stresskit.io._write import csv_text
-from stresskit.widgets._widget import Slider, State, Widget, _arguments, pinned_markup
+from stresskit.io import csv_text
+from stresskit.plots import markup
+from stresskit.widgets._panels import Panels, Slider, State, _arguments, pinned_markup
 
 ABSENT = "The website does not hold this combination. Run the page in JupyterLab to compute it."
 PINS = (
@@ -25,7 +25,7 @@ def _key(state: State) -> str:
     return ",".join(map(str, state.values()))
 
 
-def _control(widget: Widget, name: str, state: State) -> str:
+def _control(widget: Panels, name: str, state: State) -> str:
     control, labels = widget._controls[name], widget._site_labels(name, state)
     label, chosen = escape(control.label), escape(labels[state[name]])
     if isinstance(control, Slider):
@@ -35,13 +35,13 @@ def _control(widget: Widget, name: str, state: State) -> str:
     return f"<label>{label}<select disabled><option>{chosen}</option></select></label>"
 
 
-def _states(widget: Widget, names: Sequence[str], listed: list[State] | None) -> dict[str, State]:
+def _states(widget: Panels, names: Sequence[str], listed: list[State] | None) -> dict[str, State]:
     """The states that the site holds for these controls, by key."""
     states = widget._site_states(names, {}) if listed is None else listed
     return {_key({name: state[name] for name in names}): state for state in states}
 
 
-def _pins(widget: Widget, listed: list[State] | None) -> dict[str, Any]:
+def _pins(widget: Panels, listed: list[State] | None) -> dict[str, Any]:
     """Each state's row, as HTML and as CSV, and the empty table that the script puts them in."""
     names, frame, rows = widget._with_parents(_arguments(widget._pin)), "", {}
     for key, state in _states(widget, names, listed).items():
@@ -50,8 +50,8 @@ def _pins(widget: Widget, listed: list[State] | None) -> dict[str, Any]:
         except StresskitError:
             continue
         frame = frame or pinned_markup(row.iloc[:0])
-        markup = re.findall("<tbody>(.*)</tbody>", _html.table(row), re.S)[0]
-        rows[key] = markup, csv_text(row).partition("\n")[2]
+        cells = re.findall("<tbody>(.*)</tbody>", markup.table(row), re.S)[0]
+        rows[key] = cells, csv_text(row).partition("\n")[2]
     return {
         "inputs": [list(widget._controls).index(n) for n in names],
         "states": rows,
@@ -59,8 +59,8 @@ def _pins(widget: Widget, listed: list[State] | None) -> dict[str, Any]:
     }
 
 
-def site_html(widget: Widget) -> str:
-    fragments = {"": 0, _html.note(ABSENT): 1}
+def site_html(widget: Panels) -> str:
+    fragments = {"": 0, markup.note(ABSENT): 1}
     listed = None if widget._on_site is None else [widget._state(v) for v in widget._on_site()]
     order = list(widget._controls)
     controls = [
@@ -101,7 +101,7 @@ def site_html(widget: Widget) -> str:
     start = widget._state({})
     script = (Path(__file__).parent / "_site.js").read_text(encoding="utf-8")
     return (
-        f'{_html.STYLE}<div class="sk sk-widget" data-widget="{escape(widget.name)}" '
+        f'{markup.STYLE}<div class="sk sk-widget" data-widget="{escape(widget.name)}" '
         f'data-table="{packed}">'
         f'<div class="sk-controls">{"".join(_control(widget, name, start) for name in order)}</div>'
         + "".join(f'<div class="sk-panel">{widget._render(p, start)}</div>' for p in widget._panels)

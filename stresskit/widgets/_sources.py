@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from stresskit.errors import DataUnavailableError, StresskitError
-from stresskit.io._study import read_study
-from stresskit.papers._common import LAB_SETS, Data, study_of
+from stresskit.io import read_study
+from stresskit.papers.common import LAB_SETS, Data, study_of
 from stresskit.recording import Study
-from stresskit.widgets._widget import Choice
+from stresskit.widgets._panels import Choice
 
 W = TypeVar("W")
 

@@ -5,18 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from stresskit._html import text_of, with_interval
 from stresskit.errors import StresskitError
-from stresskit.papers._common import Data
+from stresskit.papers.common import Data
 from stresskit.papers.mishra2020 import daily_life, design, skin
-from stresskit.papers.mishra2020._variants import SENSORS, SKIN_SETS
 from stresskit.papers.mishra2020.field import FIELD
+from stresskit.papers.mishra2020.variants import SENSORS, SKIN_SETS
 from stresskit.plots import PALETTE, STRESS, UNUSABLE
+from stresskit.plots.markup import text_of, with_interval
 from stresskit.recording import Study
 from stresskit.widgets._chart import Chart
+from stresskit.widgets._panels import Choice, Slider
 from stresskit.widgets._readouts import score_readouts
 from stresskit.widgets._sources import data_choice, takes_folder
-from stresskit.widgets._widget import Choice, Slider, Widget
+from stresskit.widgets._widget import Widget
 
 DATA = (SKIN_SETS[-1], *SKIN_SETS[:-1])
 PROTOCOLS = {"Every rest kept, nested tuning": "ours", "As published": "as published"}

@@ -1,90 +1,13 @@
-"""A widget is controls, and panels that are pure functions of them."""
+"""A widget shows itself on the website, or with a kernel."""
 
-import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-import pandas as pd
-
-from stresskit import _html
-from stresskit.errors import DataUnavailableError, StresskitError, check_choice
-from stresskit.io._write import csv_text
-from stresskit.plots._style import building_site
-from stresskit.widgets._chart import Chart
-from stresskit.widgets._files import Code, Download
-
-Options = Sequence[Any] | Mapping[str, Any]
-State = dict[str, int]  # The position of each control among its options.
-Panel = Callable[..., Any]
-
-NO_DATA = (
-    "This panel draws on the recordings, which are not on this computer. "
-    "`stresskit data fetch` downloads them."
-)
+from stresskit.plots import building_site
+from stresskit.widgets._panels import Panels
+from stresskit.widgets._site import site_html
 
 
-@dataclass(frozen=True)
-class Choice:
-    """A drop-down list.
-
-    `options` lists values, or maps what is shown to the value. It and `start` may be functions
-    whose argument names are earlier controls. The website offers only the first `on_site` options.
-    """
-
-    label: str
-    options: Options | Callable[..., Options]
-    _: KW_ONLY
-    start: Any = None
-    on_site: int | None = None
-
-
-@dataclass(frozen=True)
-class Slider(Choice):
-    """A slider over ordered options."""
-
-
-@dataclass(frozen=True)
-class Unavailable:
-    """The value of an option that is listed, but cannot be chosen. Its label should say why."""
-
-    reason: str
-
-
-def reading(names: Sequence[str], function: Callable[..., Any]) -> Panel:
-    """A panel that passes the controls of these names to `function`, by keyword."""
-
-    def panel(**values: Any) -> Any:
-        return function(**values)
-
-    parameters = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in names]
-    panel.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    return panel
-
-
-def pinned_markup(rows: pd.DataFrame) -> str:
-    return _html.table(rows, "Pinned") + Download("pinned.csv", csv_text(rows))._markup()
-
-
-def _arguments(function: Any) -> list[str]:
-    if not callable(function):
-        return []
-    return [p.name for p in inspect.signature(function).parameters.values() if p.default is p.empty]
-
-
-def _markup(shown: Any) -> str:
-    if isinstance(shown, Chart | Code | Download):
-        return shown._markup()
-    if isinstance(shown, pd.DataFrame):
-        return _html.table(shown)
-    if isinstance(shown, Mapping):
-        return _html.readouts(shown)
-    if isinstance(shown, list | tuple):
-        return "".join(map(_markup, shown))
-    return "" if shown is None else _html.note(str(shown))
-
-
-class Widget:
+class Widget(Panels):
     """Controls above panels. Show it as the last line of a cell.
 
     A panel is a function whose argument names are controls. It returns a `Chart`, a DataFrame,
@@ -97,87 +20,6 @@ class Widget:
     `pin` is like a panel, and gives a table of one row. A button then collects such rows.
     """
 
-    def __init__(
-        self,
-        name: str,
-        *,
-        controls: Mapping[str, Choice],
-        panels: Sequence[Panel],
-        pin: Panel | None = None,
-        on_site: Callable[[], Iterable[Mapping[str, Any]]] | None = None,
-    ) -> None:
-        self.name, self._controls, self._panels = name, dict(controls), list(panels)
-        self._pin, self._on_site = pin, on_site
-        self._parents: dict[str, list[str]] = {}
-        for key, control in self._controls.items():
-            self._parents[key] = self._with_parents(
-                _arguments(control.options) + _arguments(control.start)
-            )
-        self._inputs = [self._with_parents(_arguments(panel)) for panel in self._panels]
-        self._known_options: dict[Any, tuple[list[str], list[Any], int]] = {}
-
-    def _with_parents(self, names: list[str]) -> list[str]:
-        for name in names:
-            check_choice("earlier control", name, self._parents)
-        needed = {*names, *(parent for name in names for parent in self._parents[name])}
-        return [name for name in self._controls if name in needed]
-
-    def _call(self, function: Any, state: State) -> Any:
-        if not callable(function):
-            return function
-        return function(**{n: self._options(n, state)[1][state[n]] for n in _arguments(function)})
-
-    def _options(self, name: str, state: State) -> tuple[list[str], list[Any], int]:
-        """A control's labels, values and starting position, given the controls before it."""
-        key = (name, *(state[parent] for parent in self._parents[name]))
-        if key not in self._known_options:
-            options = self._call(self._controls[name].options, state)
-            values = list(options.values() if isinstance(options, Mapping) else options)
-            labels = [f"{o:g}" if isinstance(o, float) else str(o) for o in options]
-            start = self._call(self._controls[name].start, state)
-            if not values or (start is not None and start not in values):
-                raise StresskitError(
-                    f"The control {name!r} cannot start at {start!r} among {labels}."
-                )
-            self._known_options[key] = labels, values, 0 if start is None else values.index(start)
-        return self._known_options[key]
-
-    def _unavailable(self, name: str, state: State) -> list[int]:
-        values = self._options(name, state)[1]
-        return [place for place, value in enumerate(values) if isinstance(value, Unavailable)]
-
-    def _site_labels(self, name: str, state: State) -> list[str]:
-        labels, _, start = self._options(name, state)
-        return labels[: max(self._controls[name].on_site or len(labels), start + 1)]
-
-    def _site_states(self, names: Sequence[str], state: State) -> Iterator[State]:
-        if not names:
-            yield state
-            return
-        for position in range(len(self._site_labels(names[0], state))):
-            if position not in self._unavailable(names[0], state):
-                yield from self._site_states(names[1:], state | {names[0]: position})
-
-    def _state(self, values: Mapping[str, Any]) -> State:
-        for name in values:
-            check_choice("control", name, self._controls)
-        state: State = {}
-        for name in self._controls:
-            labels, options, state[name] = self._options(name, state)
-            if name in values:
-                if values[name] not in options:
-                    raise StresskitError(
-                        f"{name} is one of {', '.join(labels)}; got {values[name]!r}."
-                    )
-                state[name] = options.index(values[name])
-        return state
-
-    def _render(self, panel: Panel, state: State) -> str:
-        try:
-            return _markup(self._call(panel, state))
-        except StresskitError as error:
-            return _html.note(NO_DATA if isinstance(error, DataUnavailableError) else str(error))
-
     def view(self, **values: Any) -> list[Any]:
         """What each panel returns with these values, and the other controls where they start."""
         state = self._state(values)
@@ -185,8 +27,6 @@ class Widget:
 
     def to_html(self) -> str:
         """The widget as HTML that responds with no kernel and no network."""
-        from stresskit.widgets._site import site_html
-
         return site_html(self)
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:

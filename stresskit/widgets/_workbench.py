@@ -8,11 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from stresskit import _html
 from stresskit.errors import StresskitError
-from stresskit.grid import Changes
+from stresskit.evaluation.grid import Changes
 from stresskit.models import CLASSIFIERS
-from stresskit.papers._common import Data
 from stresskit.papers.choices import (
     CHOICES,
     GRID,
@@ -22,12 +20,14 @@ from stresskit.papers.choices import (
     unsupported,
     untuned,
 )
+from stresskit.papers.common import Data
 from stresskit.papers.multiverse import changes_of, key_of, recorded_rows, row_of
-from stresskit.plots import PALETTE, UNUSABLE
+from stresskit.plots import PALETTE, UNUSABLE, markup
 from stresskit.recipe import Recipe
 from stresskit.widgets._chart import Chart
 from stresskit.widgets._files import Code, Download
-from stresskit.widgets._widget import Choice, Unavailable, Widget, reading
+from stresskit.widgets._panels import Choice, Unavailable, reading
+from stresskit.widgets._widget import Widget
 
 LABELS = {
     "tuning": "Tuning",
@@ -212,7 +212,7 @@ class Bench:
     def result(self, data: Data, start: str, **taken: str) -> list[Any]:
         row, recipe = self.scores(data, start, **taken), self.recipe(data, start, **taken)
         spans = {
-            title: _html.with_interval(*(row[name + end] for end in ("", "_low", "_high")))
+            title: markup.with_interval(*(row[name + end] for end in ("", "_low", "_high")))
             for title, name in {
                 "AUC": "auc",
                 "F1": "f1",

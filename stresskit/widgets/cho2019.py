@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 
 from stresskit import labels, signals, simulate
-from stresskit._html import text_of
 from stresskit.errors import StresskitError
-from stresskit.features._instant import INSTANT_S
-from stresskit.papers._common import Data, study_of
+from stresskit.features import INSTANT_S
 from stresskit.papers.cho2019 import quality
+from stresskit.papers.common import Data, study_of
 from stresskit.plots import PALETTE, REST, STRESS, UNUSABLE
+from stresskit.plots.markup import text_of
 from stresskit.recording import Study
 from stresskit.widgets._chart import Chart
+from stresskit.widgets._panels import Choice, Slider
 from stresskit.widgets._sources import data_choice, takes_folder
-from stresskit.widgets._widget import Choice, Slider, Widget
+from stresskit.widgets._widget import Widget
 
 __all__ = ["cutoff", "length", "ratings"]
 

@@ -5,12 +5,13 @@ from typing import Any
 
 from stresskit import ledger as _ledger
 from stresskit.errors import StresskitError
-from stresskit.papers._common import LAB_SETS, Data
 from stresskit.papers.choices import classifier_changes
+from stresskit.papers.common import LAB_SETS, Data
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
+from stresskit.widgets._panels import Choice
 from stresskit.widgets._sources import checked, takes_folder
-from stresskit.widgets._widget import Choice, Widget
+from stresskit.widgets._widget import Widget
 from stresskit.widgets._workbench import Bench
 
 __all__ = ["ledger", "workbench"]

@@ -7,16 +7,16 @@ import numpy as np
 
 from stresskit import signals, simulate
 from stresskit.labels import label_reports
-from stresskit.papers._chest import lab_or
-from stresskit.papers.cstress2015 import RECIPE, network_over_days
-from stresskit.papers.cstress2015._reports import lab_minutes, score_network
+from stresskit.papers.chest import lab_or
+from stresskit.papers.cstress2015 import RECIPE, lab_minutes, network_over_days, score_network
 from stresskit.pipeline import extract, prepare
 from stresskit.plots import PALETTE, REST, STRESS, UNUSABLE
 from stresskit.recording import Beats, Recording, Study
-from stresskit.signals._activity import active_share
+from stresskit.signals import active_share
 from stresskit.widgets._chart import Chart
+from stresskit.widgets._panels import Choice, Slider
 from stresskit.widgets._sources import recording_choice, takes_folder
-from stresskit.widgets._widget import Choice, Slider, Widget
+from stresskit.widgets._widget import Widget
 
 __all__ = ["activity_gate", "beat_rule", "breath_detector", "network"]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stresskit import simulate
-from stresskit.papers._chest import lab_or, report_minutes
+from stresskit.papers.chest import lab_or, report_minutes
 from stresskit.papers.plarre2011 import (
     RECIPE,
     fit_perceived,
@@ -19,8 +19,9 @@ from stresskit.pipeline import extract
 from stresskit.plots import PALETTE, REST, STRESS
 from stresskit.recording import Recording, Study
 from stresskit.widgets._chart import Chart
+from stresskit.widgets._panels import Choice, Slider
 from stresskit.widgets._sources import recording_choice, takes_folder
-from stresskit.widgets._widget import Choice, Slider, Widget
+from stresskit.widgets._widget import Widget
 
 __all__ = ["accumulation", "preprocessing"]
 

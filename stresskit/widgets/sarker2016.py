@@ -7,16 +7,17 @@ import numpy as np
 
 from stresskit.episodes import Macd, find_episodes, stretches
 from stresskit.errors import DataUnavailableError, StresskitError
-from stresskit.papers._common import Data
+from stresskit.papers.common import Data
 from stresskit.papers.sarker2016 import cohorts, significance, tuning
 from stresskit.papers.sarker2016 import recovery as _recovery
 from stresskit.papers.sarker2016.days import Timeline, awake, timeline
 from stresskit.plots import PALETTE, STRESS, UNUSABLE
 from stresskit.recording import Study
-from stresskit.signals._arrays import runs
+from stresskit.signals import runs
 from stresskit.widgets._chart import Chart
+from stresskit.widgets._panels import Choice, Slider
 from stresskit.widgets._sources import data_choice, takes_folder
-from stresskit.widgets._widget import Choice, Slider, Widget
+from stresskit.widgets._widget import Widget
 
 __all__ = ["macd", "recovery", "thresholds"]
 

@@ -8,7 +8,7 @@ import pytest
 
 from stresskit import Recipe, StresskitError, Study, evaluate, extract
 from stresskit.papers import beyond, choices, traps
-from stresskit.papers._common import LAB_SETS
+from stresskit.papers.common import LAB_SETS
 
 PAPERS = {name: choices.paper_recipe(paper, "gudb") for name, paper in choices.PAPERS.items()}
 # The simulated lab has no pulse wave, so Cho's network reads intervals, and trains more briefly.

@@ -11,12 +11,10 @@ from stresskit import (
     StresskitError,
     Study,
     extract,
-    metrics,
     simulate,
     stats,
 )
 from stresskit.papers.mishra2020 import (
-    _variants,
     daily_life,
     design,
     devices,
@@ -24,7 +22,9 @@ from stresskit.papers.mishra2020 import (
     significance,
     skin,
     stressors,
+    variants,
 )
+from stresskit.stats import f1
 
 
 def test_responses_match_the_simulator_s():
@@ -36,7 +36,7 @@ def test_responses_match_the_simulator_s():
 @pytest.mark.data("wearable-stress")
 @pytest.mark.filterwarnings("ignore")
 def test_neurokit_confirms_our_responses_on_real_skin():
-    study = _variants.lab_of("wearable-stress")
+    study = variants.lab_of("wearable-stress")
     found = skin.against_neurokit(replace(study, recordings=study.recordings[3:12]))
     assert found["ours_confirmed"] > 0.85
     assert found["shaped_found"] > 0.8
@@ -59,7 +59,7 @@ def test_the_fixed_recipe_learns_nothing_from_the_test_person(lab):
     swapped = {"baseline": "stress", "stress": "baseline", "rest": "rest"}
     liar = replace(lab[0], tasks=tuple(replace(t, kind=swapped[t.kind]) for t in lab[0].tasks))
     one, two = (
-        _variants.result_of(_variants.FIXED, s).predictions.query("person == 'P01'")
+        variants.result_of(variants.FIXED, s).predictions.query("person == 'P01'")
         for s in (lab, replace(lab, recordings=(liar, *lab.recordings[1:])))
     )
     np.testing.assert_array_equal(one["probability"], two["probability"])
@@ -144,7 +144,7 @@ def test_the_second_layer_steps_over_the_duty_cycle_s_pauses(lab):
 
 def test_the_random_baseline_is_what_guessing_gives():
     truth, guess = np.random.default_rng(0).random((2, 100_000)) < [[0.3], [0.7]]
-    assert field.random_f1(0.7, 0.3) == pytest.approx(metrics.f1(truth * 1.0, guess), abs=0.005)
+    assert field.random_f1(0.7, 0.3) == pytest.approx(f1(truth * 1.0, guess), abs=0.005)
 
 
 def test_duty_losses_by_hand():

@@ -3,7 +3,7 @@
 import pytest
 
 from stresskit import evaluate
-from stresskit.papers import _common
+from stresskit.papers import common
 from stresskit.papers.mishra2020 import UNTUNED
 from stresskit.widgets import mishra2020
 from stresskit.widgets._live import Live
@@ -33,7 +33,7 @@ def test_the_surface_is_what_evaluate_gives(lab, alpha, beta):
 def test_scores_show_without_the_data(name, tmp_path, monkeypatch):
     monkeypatch.setenv("STRESSKIT_DATA", str(tmp_path))
     monkeypatch.setenv("STRESSKIT_CACHE", str(tmp_path))
-    _common._load.cache_clear()
+    common._load.cache_clear()
     live = Live(getattr(mishra2020, name)())
     live.inputs["data"].value = "stress-predict"
     assert "34 people" in live.panels[0].value

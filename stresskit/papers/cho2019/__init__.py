@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from stresskit.evaluation import evaluate
+from stresskit.evaluation.result import Result
 from stresskit.features import PULSE_SEQUENCE, THERMAL_SEQUENCE
 from stresskit.labels import CLUSTERINGS, cluster_cut, scaled_ratings
-from stresskit.papers._chest import summary
-from stresskit.papers._common import Data, opened
+from stresskit.papers.chest import summary
 from stresskit.papers.cho2019._yours import nose_from_thermal, pulse_from_video
 from stresskit.papers.cho2019.measurements import instants
+from stresskit.papers.common import Data, opened
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
-from stresskit.result import Result
 
 __all__ = ["RECIPE", "evaluate_strictly", "nose_from_thermal", "pulse_from_video", "replicate"]
 

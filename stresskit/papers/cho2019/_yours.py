@@ -12,10 +12,15 @@ from numpy.typing import ArrayLike
 
 from stresskit import signals
 from stresskit.errors import StresskitError, check_choice
-from stresskit.features import PULSE_FEATURES, THERMAL_FEATURES, THERMAL_SEQUENCE, window_features
-from stresskit.features._instant import INSTANT_S
-from stresskit.features._stream import Stream
-from stresskit.io._video import video_frames
+from stresskit.features import (
+    INSTANT_S,
+    PULSE_FEATURES,
+    THERMAL_FEATURES,
+    THERMAL_SEQUENCE,
+    Stream,
+    window_features,
+)
+from stresskit.io import video_frames
 from stresskit.pipeline import extract
 from stresskit.recipe import Recipe
 from stresskit.recording import Array, Recording, Signal, as_numbers

@@ -11,15 +11,15 @@ import pandas as pd
 from stresskit import stats
 from stresskit.errors import StresskitError, check_choice
 from stresskit.evaluation import evaluate
+from stresskit.evaluation.result import Result
 from stresskit.features import PULSE_FEATURES, PULSE_SEQUENCE, THERMAL_FEATURES, THERMAL_SEQUENCE
 from stresskit.labels import scaled_ratings
-from stresskit.papers._common import Data, scores
 from stresskit.papers.cho2019 import RECIPE, evaluate_strictly
 from stresskit.papers.cho2019.measurements import instants
+from stresskit.papers.common import Data, scores
 from stresskit.pipeline import extract
 from stresskit.recipe import Recipe
 from stresskit.recording import Recording
-from stresskit.result import Result
 from stresskit.results import recorded
 from stresskit.stats import columns
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from stresskit import signals, simulate
-from stresskit._cache import cached
+from stresskit.cache import cached
 from stresskit.errors import StresskitError
-from stresskit.features._instant import INSTANT_S
-from stresskit.papers._common import Data, study_of, with_beats
+from stresskit.features import INSTANT_S
+from stresskit.papers.common import Data, study_of, with_beats
 from stresskit.recording import Array, Beats, Recording, Signal, Study
 
 __all__ = ["filmed", "filmed_minutes", "instants"]

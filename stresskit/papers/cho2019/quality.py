@@ -9,12 +9,12 @@ import pandas as pd
 
 from stresskit import signals, simulate, stats
 from stresskit.errors import StresskitError, check_choice
-from stresskit.features._instant import INSTANT_S
-from stresskit.papers._common import Data, study_of
+from stresskit.features import INSTANT_S
 from stresskit.papers.cho2019.measurements import THERMAL_HZ, filmed, filmed_minutes
+from stresskit.papers.common import Data, study_of
 from stresskit.recording import Array, Recording, Signal, Study
 from stresskit.results import recorded
-from stresskit.signals._arrays import bridge
+from stresskit.signals import bridge
 from stresskit.stats import columns
 
 __all__ = [

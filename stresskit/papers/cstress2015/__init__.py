@@ -1,7 +1,6 @@
 """Hovsepian et al. 2015: cStress, from raw ECG and respiration to stress in daily life."""
 
-# ruff: noqa: F401 (The chapter's pages use the names that `__all__` leaves out.)
-from stresskit.papers._chest import simulated_field, simulated_lab
+from stresskit.papers.chest import simulated_field, simulated_lab
 from stresskit.papers.cstress2015._classifier import classifier, ranking, separate_cohort
 from stresskit.papers.cstress2015._mkl import simple_mkl
 from stresskit.papers.cstress2015._recipe import (
@@ -13,7 +12,13 @@ from stresskit.papers.cstress2015._recipe import (
     replicate,
 )
 from stresskit.papers.cstress2015._released import ReleasedModel
-from stresskit.papers.cstress2015._reports import agreement, fit_network, network_over_days
+from stresskit.papers.cstress2015._reports import (
+    agreement,
+    fit_network,
+    lab_minutes,
+    network_over_days,
+    score_network,
+)
 from stresskit.papers.cstress2015._signals import (
     autosense_beats,
     autosense_minutes,

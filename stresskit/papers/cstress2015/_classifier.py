@@ -7,15 +7,16 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import roc_auc_score
 
-from stresskit import metrics, pipeline
-from stresskit.evaluation import evaluate
+from stresskit import pipeline
+from stresskit.evaluation import evaluate, metrics
+from stresskit.evaluation.result import Result
 from stresskit.models import make_classifier
-from stresskit.papers._chest import chest_study, simulated_lab
-from stresskit.papers._common import Data, estimate, gain, scores
+from stresskit.papers.chest import chest_study, simulated_lab
+from stresskit.papers.common import Data, estimate, gain, scores
 from stresskit.papers.cstress2015._mkl import simple_mkl
 from stresskit.papers.cstress2015._recipe import FEATURE_SETS, recipe_for
-from stresskit.result import Result
 from stresskit.results import recorded
+from stresskit.stats import best_threshold
 
 PUBLIC = ("gudb", "wearable-stress", "stress-predict")
 TUNINGS = ("published", "nested")
@@ -90,7 +91,7 @@ def ranking(data: Data) -> dict[str, Any]:
         for held in (fold == number for number in range(MKL_FOLDS)):
             mix = simple_mkl(scaler.fit_transform(raw[~held]), y[~held], c=c)
             margins[held] = mix.decision_function(scaler.transform(raw[held]))
-        tried.append((metrics.best_threshold(y, margins)[1], roc_auc_score(y, margins), c))
+        tried.append((best_threshold(y, margins)[1], roc_auc_score(y, margins), c))
     f1, auc, c = max(tried)
     weights = pd.Series(simple_mkl(scaler.fit_transform(raw), y, c=c).weights, extraction.features)
     levels = [name for name in FEATURE_SETS["ECG"] if name not in FEATURE_SETS["HRV"]]

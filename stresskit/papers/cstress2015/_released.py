@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import expit
 
 from stresskit import datasets, normalize
-from stresskit.datasets._download import obtain
+from stresskit.datasets import obtain
 from stresskit.errors import StresskitError
 from stresskit.papers.cstress2015._recipe import FEATURE_SETS, RECIPE
 from stresskit.pipeline import extract

@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from stresskit import metrics
-from stresskit.evaluation import evaluate
+from stresskit.evaluation import evaluate, metrics
 from stresskit.labels import CannotLabelError, label_reports
-from stresskit.papers._chest import (
+from stresskit.papers.chest import (
     FIELD,
     chest_study,
     report_days,
     report_minutes,
     simulated_field,
 )
-from stresskit.papers._common import Data, estimate
+from stresskit.papers.common import Data, estimate
 from stresskit.papers.cstress2015._recipe import UNTUNED, recipe_for
 from stresskit.recording import Array, Recording, as_numbers
 from stresskit.results import recorded
+from stresskit.stats import f1
 from stresskit.temporal import cstress_network
 from stresskit.training import fit
 
@@ -62,7 +62,7 @@ def score_network(
 
 def _choose(chances: Array, labels: Array) -> int:
     """The grid point with the best F1; of equals, that with the least squared error."""
-    quality = np.nan_to_num(metrics.f1(labels, chances > THRESHOLD))
+    quality = np.nan_to_num(f1(labels, chances > THRESHOLD))
     return int(np.lexsort((((chances - labels) ** 2).sum(axis=1), -quality))[0])
 
 

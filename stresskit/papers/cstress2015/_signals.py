@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from stresskit import datasets, signals
 from stresskit.errors import check_choice
-from stresskit.papers._chest import chest_study
+from stresskit.papers.chest import chest_study
 from stresskit.papers.cstress2015._recipe import RECIPE
 from stresskit.papers.cstress2015._released import FEATURES, ReleasedModel
 from stresskit.pipeline import extract

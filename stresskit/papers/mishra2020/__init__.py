@@ -3,7 +3,7 @@
 from typing import Any
 
 from stresskit.evaluation import evaluate
-from stresskit.papers._common import Data, study_of
+from stresskit.papers.common import Data, study_of
 from stresskit.recipe import Recipe
 
 __all__ = ["AS_PUBLISHED", "RECIPE", "UNTUNED", "replicate"]

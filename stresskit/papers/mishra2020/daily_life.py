@@ -9,12 +9,12 @@ import pandas as pd
 
 from stresskit import stats
 from stresskit.errors import StresskitError, check_choice
-from stresskit.papers._common import Data, study_of
-from stresskit.papers.mishra2020._variants import CHANNELS, SENSORS
+from stresskit.papers.common import Data, study_of
 from stresskit.papers.mishra2020.field import FIELD, carry, lab_model, simulated_field
+from stresskit.papers.mishra2020.variants import CHANNELS, SENSORS
 from stresskit.recording import Beats, Recording, Signal, Study
 from stresskit.results import recorded
-from stresskit.signals._arrays import runs
+from stresskit.signals import runs
 from stresskit.stats import columns
 
 __all__ = ["day_minutes", "duty_losses", "exercise", "gate_by_diary", "shares_of_day"]

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from sklearn.model_selection import GroupKFold, LeaveOneGroupOut, cross_val_predict
 
-from stresskit import metrics
 from stresskit.errors import StresskitError
+from stresskit.evaluation import metrics
 from stresskit.models import make_classifier
-from stresskit.papers._common import Data, gain, scores
-from stresskit.papers.mishra2020._variants import (
+from stresskit.papers.common import Data, gain, scores
+from stresskit.papers.mishra2020.variants import (
     FIXED,
     FIXED_CLASSIFIERS,
     SENSORS,
@@ -19,7 +19,7 @@ from stresskit.papers.mishra2020._variants import (
     with_sensors,
 )
 from stresskit.results import recorded
-from stresskit.stats import columns
+from stresskit.stats import columns, f1
 
 __all__ = ["cohort_size", "five_classifiers", "importances"]
 
@@ -100,7 +100,7 @@ def cohort_size(data: Data) -> pd.DataFrame:
         named = cross_val_predict(
             model, x[rows], y[rows], groups=person[rows], cv=LeaveOneGroupOut()
         )
-        return float(metrics.f1(y[rows], named))
+        return float(f1(y[rows], named))
 
     sizes = [*(size for size in SIZES if size < most), most]
     drawn = {size: [everyone(size) for _ in range(DRAWS)] for size in sizes}
@@ -118,7 +118,7 @@ def cohort_size(data: Data) -> pd.DataFrame:
                 for name in ("precision", "recall", "f1", "auc")
             }
             | {"paper_f1": np.mean(paper), "paper_f1_sd": np.std(paper, ddof=1)}
-            | {"always_f1": float(metrics.f1(y, np.ones(len(y)))), "most": most}
+            | {"always_f1": float(f1(y, np.ones(len(y)))), "most": most}
             | columns("auc_gain", (added[0], *metrics.interval(added[1:])))
         )
     return pd.DataFrame(rows)

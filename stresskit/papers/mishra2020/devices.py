@@ -6,7 +6,7 @@ import pandas as pd
 
 from stresskit import simulate, stats
 from stresskit.errors import check_choice
-from stresskit.papers._common import study_of
+from stresskit.papers.common import study_of
 from stresskit.pipeline import extract
 from stresskit.recipe import Recipe
 from stresskit.recording import Beats, Study

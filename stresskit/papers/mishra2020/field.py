@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stresskit import metrics, self_reports, simulate, stats
+from stresskit import self_reports, simulate, stats
 from stresskit.errors import StresskitError, check_choice
-from stresskit.papers._common import Data
-from stresskit.papers.mishra2020._variants import PROTOCOLS, SENSORS, lab_of, with_sensors
+from stresskit.evaluation import metrics
+from stresskit.papers.common import Data
+from stresskit.papers.mishra2020.variants import PROTOCOLS, SENSORS, lab_of, with_sensors
 from stresskit.pipeline import is_scored
 from stresskit.recording import Recording, Signal, Study
 from stresskit.results import recorded
-from stresskit.signals._activity import ACTIVITY_SHARE
+from stresskit.signals import ACTIVITY_SHARE
 from stresskit.stats import columns
 from stresskit.temporal import mishra_network
 from stresskit.training import Model, fit

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import roc_curve
 
-from stresskit._smoothing import STEPS, smooth
 from stresskit.evaluation import evaluate
+from stresskit.evaluation.result import Result
 from stresskit.features import heart_streams
-from stresskit.metrics import f1
 from stresskit.normalize import handle_outliers
-from stresskit.papers._common import LAB_SETS, Data, estimate, gain, scores, study_of
+from stresskit.papers.common import LAB_SETS, Data, estimate, gain, scores, study_of
 from stresskit.papers.mishra2020 import AS_PUBLISHED, RECIPE, UNTUNED
 from stresskit.recipe import Recipe
-from stresskit.result import Result
 from stresskit.results import recorded
+from stresskit.stats import f1
+from stresskit.training import STEPS, smooth
 
 __all__ = [
     "baseline_length",

@@ -5,8 +5,8 @@ import pandas as pd
 from stresskit import simulate
 from stresskit.evaluation import evaluate
 from stresskit.papers import cstress2015
-from stresskit.papers._common import Data, gain, scores, study_of
-from stresskit.papers.mishra2020._variants import PROTOCOLS
+from stresskit.papers.common import Data, gain, scores, study_of
+from stresskit.papers.mishra2020.variants import PROTOCOLS
 from stresskit.results import recorded
 
 __all__ = ["against_cstress"]

@@ -8,8 +8,8 @@ import pandas as pd
 
 from stresskit import stats
 from stresskit.errors import StresskitError, check_choice
-from stresskit.papers._common import Data
-from stresskit.papers.mishra2020._variants import (
+from stresskit.papers.common import Data
+from stresskit.papers.mishra2020.variants import (
     FIXED,
     SKIN_SETS,
     lab_of,

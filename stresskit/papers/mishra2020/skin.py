@@ -9,8 +9,9 @@ import pandas as pd
 from stresskit import signals, simulate, stats
 from stresskit.errors import StresskitError, check_choice
 from stresskit.evaluation import evaluate
-from stresskit.papers._common import Data, gain, scores
-from stresskit.papers.mishra2020._variants import (
+from stresskit.evaluation.result import Result
+from stresskit.papers.common import Data, gain, scores
+from stresskit.papers.mishra2020.variants import (
     FIXED,
     FIXED_CLASSIFIERS,
     PROTOCOLS,
@@ -21,7 +22,6 @@ from stresskit.papers.mishra2020._variants import (
     with_sensors,
 )
 from stresskit.recording import Array, Recording, Signal, Study
-from stresskit.result import Result
 from stresskit.results import recorded
 from stresskit.stats import columns
 

@@ -11,8 +11,8 @@ from stresskit import stats
 from stresskit.errors import StresskitError
 from stresskit.evaluation import evaluate
 from stresskit.models import make_classifier
-from stresskit.papers._common import Data, gain, scores
-from stresskit.papers.mishra2020._variants import (
+from stresskit.papers.common import Data, gain, scores
+from stresskit.papers.mishra2020.variants import (
     FIXED,
     SKIN_SETS,
     lab_of,

@@ -1,7 +1,6 @@
 """Plarre et al. 2011: physiological stress and perceived stress, from a chest band."""
 
-# ruff: noqa: F401 (The chapter's pages use the names that `__all__` leaves out.)
-from stresskit.papers._chest import simulated_field, simulated_lab
+from stresskit.papers.chest import simulated_field, simulated_lab
 from stresskit.papers.plarre2011._classifier import (
     classifiers,
     feature_sets,

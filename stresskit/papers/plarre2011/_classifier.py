@@ -8,18 +8,18 @@ import pandas as pd
 from sklearn.model_selection import LeaveOneGroupOut, StratifiedKFold
 
 from stresskit import pipeline, training
-from stresskit._tuning import balanced
 from stresskit.errors import StresskitError, check_choice
+from stresskit.evaluation.result import Result
 from stresskit.models import make_classifier
-from stresskit.papers._chest import chest_study
-from stresskit.papers._common import Data, gain, scores
 from stresskit.papers._folds import cross_validate
+from stresskit.papers.chest import chest_study
+from stresskit.papers.common import Data, gain, scores
 from stresskit.papers.plarre2011._recipe import CLASSIFIERS, FEATURE_SETS, recipe_for
 from stresskit.papers.plarre2011._selection import CorrelationSelector
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
-from stresskit.result import Result
 from stresskit.results import recorded
+from stresskit.training import balanced
 
 DATA = ("gudb", "wearable-stress", "stress-predict", "simulated")
 SCHEMES = ("10-fold", "LOSO")

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stresskit.papers._chest import FIELD, chest_study, is_worn, simulated_field
-from stresskit.papers._common import estimate
+from stresskit.papers.chest import FIELD, chest_study, is_worn, simulated_field
+from stresskit.papers.common import estimate
 from stresskit.papers.plarre2011._perceived import (
     fit_perceived,
     lab_verdicts,
@@ -18,7 +18,7 @@ from stresskit.papers.plarre2011._recipe import FIELD_RECIPE
 from stresskit.papers.plarre2011._reports import Z_THRESHOLD, z_scores
 from stresskit.recording import Array
 from stresskit.results import recorded
-from stresskit.signals._arrays import runs
+from stresskit.signals import runs
 from stresskit.training import fit
 
 # Each rule, in the paper's order, and the words by which a minute's reason is known.

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from stresskit.errors import StresskitError
 from stresskit.evaluation import evaluate
-from stresskit.papers._chest import chest_study, report_days, report_minutes
-from stresskit.papers._common import Data, estimate
+from stresskit.papers.chest import chest_study, report_days, report_minutes
+from stresskit.papers.common import Data, estimate
 from stresskit.papers.plarre2011._recipe import recipe_for
 from stresskit.recording import Array, Recording, as_numbers
 from stresskit.results import recorded

@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from stresskit.features import BREATH_FEATURES, RSA_FEATURES
-from stresskit.papers._chest import chest_study, has, summary
-from stresskit.papers._common import Data
+from stresskit.papers.chest import chest_study, has, summary
+from stresskit.papers.common import Data
 from stresskit.pipeline import extract
 from stresskit.recipe import Recipe
 from stresskit.recording import Study

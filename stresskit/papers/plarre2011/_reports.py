@@ -11,8 +11,8 @@ from sklearn.tree import DecisionTreeClassifier
 from stresskit import self_reports
 from stresskit.errors import StresskitError
 from stresskit.labels import DEFAULT_THRESHOLDS
-from stresskit.papers._chest import chest_study
-from stresskit.papers._common import Data, estimate
+from stresskit.papers.chest import chest_study
+from stresskit.papers.common import Data, estimate
 from stresskit.papers.plarre2011._classifier import folds
 from stresskit.papers.plarre2011._perceived import TOP_RATING, ratings_of
 from stresskit.recording import Array, Recording, Study

@@ -8,7 +8,7 @@ import numpy as np
 from stresskit.errors import StresskitError
 from stresskit.evaluation import evaluate
 from stresskit.labels import CannotLabelError, label_reports
-from stresskit.papers._common import Data, opened, study_of, with_beats
+from stresskit.papers.common import Data, opened, study_of, with_beats
 from stresskit.papers.sarker2016.cohorts import RECIPE, field_of, timelines, training_study
 from stresskit.papers.sarker2016.days import Timeline, awake, timeline
 from stresskit.papers.sarker2016.recovery import LEAST_BOUTS

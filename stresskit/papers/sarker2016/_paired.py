@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import wilcoxon
 
-from stresskit.papers._common import estimate
+from stresskit.papers.common import estimate
 
 DATA = ("mmash", "simulated")
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from stresskit import datasets, simulate
-from stresskit._cache import cached
-from stresskit._progress import progress
+from stresskit.cache import cached
 from stresskit.errors import StresskitError
 from stresskit.features import CSTRESS_HEART_FEATURES
-from stresskit.papers._common import Data, study_of, with_beats
+from stresskit.papers.common import Data, study_of, with_beats
 from stresskit.papers.sarker2016.days import Timeline, timeline
+from stresskit.progress import progress
 from stresskit.recipe import Recipe
 from stresskit.recording import Array, Study
-from stresskit.simulate._field import FieldSimulation
+from stresskit.simulate import FieldSimulation
 from stresskit.training import Model, fit
 
 __all__ = ["RECIPE", "field", "lab_model", "timelines"]

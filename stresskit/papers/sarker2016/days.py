@@ -6,15 +6,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stresskit import _tuning
 from stresskit.episodes import Episodes, find_episodes, stretches, trend
-from stresskit.features._sliding import sliding_features
+from stresskit.features import sliding_features
 from stresskit.papers.sarker2016 import recovery
 from stresskit.papers.sarker2016.imputation import impute
 from stresskit.papers.sarker2016.thresholds import likelihood_threshold
 from stresskit.pipeline import prepare
 from stresskit.recording import DAY_S, Beats, Mask, Recording, Report, Signal
-from stresskit.training import Model
+from stresskit.training import Model, probability
 
 __all__ = ["Timeline", "awake", "timeline"]
 
@@ -113,7 +112,7 @@ def timeline(recording: Recording, model: Model) -> Timeline:
     values, worn = np.full(len(table), np.nan), np.zeros(len(table), dtype=bool)
     if usable.any():
         x = table.loc[usable, model.features].to_numpy()
-        values[usable] = _tuning.probability(model._pipeline, model._platt, x)
+        values[usable] = probability(model._pipeline, model._platt, x)
     for part in stretches(usable | ~np.isnan(day.bpm[second]), 1 / STEP_S):
         worn[part] = True
     codes = np.select([usable, ~worn, day.active[second], recovering[second]], [0, 4, 1, 2], 3)

@@ -10,8 +10,7 @@ import pandas as pd
 from stresskit import self_reports
 from stresskit.episodes import density, stretches
 from stresskit.labels import CannotLabelError
-from stresskit.metrics import f1
-from stresskit.papers._common import Data, estimate
+from stresskit.papers.common import Data, estimate
 from stresskit.papers.cstress2015 import fit_network
 from stresskit.papers.sarker2016 import recovery
 from stresskit.papers.sarker2016._paired import DATA, mean, paired
@@ -19,7 +18,7 @@ from stresskit.papers.sarker2016.cohorts import field_of, timelines
 from stresskit.papers.sarker2016.days import STATES, STEP_S, Timeline, awake
 from stresskit.papers.sarker2016.imputation import impute
 from stresskit.results import recorded
-from stresskit.stats import cronbach_alpha, pearson
+from stresskit.stats import cronbach_alpha, f1, pearson
 
 __all__ = ["agreement", "hide", "imputation_error", "losses", "missingness", "reports_by_state"]
 

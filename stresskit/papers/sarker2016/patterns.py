@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stresskit.papers._common import Data
+from stresskit.papers.common import Data
 from stresskit.papers.sarker2016._paired import DATA, mean, paired
 from stresskit.papers.sarker2016.cohorts import timelines
 from stresskit.papers.sarker2016.days import STEP_S, Timeline

@@ -11,8 +11,8 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.metrics import cohen_kappa_score
 
 from stresskit import simulate
-from stresskit._cache import cached
-from stresskit.papers._common import estimate
+from stresskit.cache import cached
+from stresskit.papers.common import estimate
 from stresskit.papers.sarker2016._paired import mean, paired
 from stresskit.papers.sarker2016.cohorts import PLACE_EFFECTS, timelines
 from stresskit.recording import Array

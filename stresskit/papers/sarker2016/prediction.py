@@ -8,14 +8,15 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.feature_selection import SelectKBest
 from sklearn.pipeline import make_pipeline
 
-from stresskit import metrics, simulate
-from stresskit._progress import progress
+from stresskit import simulate
 from stresskit.errors import StresskitError, check_choice
-from stresskit.papers._common import Data
+from stresskit.evaluation import metrics
+from stresskit.papers.common import Data
 from stresskit.papers.sarker2016.cohorts import PLACE_EFFECTS, timelines
 from stresskit.papers.sarker2016.days import STEP_S, Timeline
 from stresskit.papers.sarker2016.places import simulated_map
 from stresskit.papers.sarker2016.significance import durations_of
+from stresskit.progress import progress
 from stresskit.recording import DAY_S, Array
 from stresskit.results import recorded
 

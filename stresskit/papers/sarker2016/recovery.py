@@ -14,7 +14,7 @@ import pandas as pd
 from stresskit.errors import StresskitError, check_choice
 from stresskit.features import heart_streams
 from stresskit.recording import Array, Mask, Recording
-from stresskit.signals._activity import ACTIVITY_CHANNELS, BLOCK_S, detect_activity
+from stresskit.signals import ACTIVITY_CHANNELS, BLOCK_S, detect_activity
 
 __all__ = ["Effort", "Tau", "effort", "excluded", "fit_tau", "recovery_curves"]
 

@@ -10,7 +10,7 @@ from scipy import stats
 
 from stresskit.episodes import Macd, density, find_episodes, triggers
 from stresskit.errors import StresskitError
-from stresskit.papers._common import Data, estimate
+from stresskit.papers.common import Data, estimate
 from stresskit.papers.sarker2016 import tuning
 from stresskit.papers.sarker2016._paired import DATA, mean, paired
 from stresskit.papers.sarker2016.cohorts import timelines

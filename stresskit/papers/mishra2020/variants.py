@@ -11,14 +11,14 @@ from sklearn.svm import SVC
 from stresskit import simulate
 from stresskit.errors import StresskitError, check_choice
 from stresskit.evaluation import evaluate
+from stresskit.evaluation.result import Result
 from stresskit.features import HEART_RATE_FEATURES, RR_FEATURES, SKIN_FEATURES
 from stresskit.models import CLASSIFIERS
-from stresskit.papers._common import HEART, Data, study_of
+from stresskit.papers.common import HEART, Data, study_of
 from stresskit.papers.mishra2020 import AS_PUBLISHED, UNTUNED
 from stresskit.pipeline import extract, is_scored
 from stresskit.recipe import WINDOW_COLUMNS, Recipe
 from stresskit.recording import Array, Study
-from stresskit.result import Result
 
 SKIN_SETS = ("noneeg", "wearable-stress", "stress-predict", "simulated")
 CHANNELS = (*HEART, "eda")

@@ -1,20 +1,20 @@
 """Fit a recipe to a study, and predict for anyone."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.pipeline import Pipeline
 
-from stresskit import _tuning, pipeline
-from stresskit._smoothing import choose_network, smooth
+from stresskit import pipeline
 from stresskit.errors import StresskitError
-from stresskit.io._write import write_all
+from stresskit.io import write_all
 from stresskit.recipe import WINDOW_COLUMNS, Recipe
 from stresskit.recording import Array, Recording, Study
+from stresskit.training import _files, _tuning
+from stresskit.training._smoothing import choose_network, smooth
 
 __all__ = ["Model", "fit"]
 
@@ -87,19 +87,11 @@ def predictions(
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Model:
+class Model(_files.Parts):
     """A fitted recipe: the `features` that it uses, and the `choices` that tuning made.
 
     One from `train` has a `card`: what it learned from, and its scores on people left out.
     """
-
-    recipe: Recipe
-    features: list[str]
-    choices: dict[str, Any]
-    card: dict[str, Any] = field(default_factory=dict, repr=False)
-    _pipeline: Pipeline = field(repr=False)
-    _platt: tuple[float, float] | None = field(repr=False)
-    _never_missing: list[str] = field(repr=False)
 
     def predict(self, data: Study | Recording) -> pd.DataFrame:
         """A row per window, with `probability` and `predicted`: NaN where it is unusable."""
@@ -114,16 +106,12 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as versioned JSON. Your own functions and estimators cannot be stored."""
-        from stresskit._model_files import to_json
-
-        write_all({Path(path).expanduser(): to_json(self)})
+        write_all({Path(path).expanduser(): _files.to_json(self)})
 
     @classmethod
     def load(cls, path: str | os.PathLike[str] | None = None) -> "Model":
         """The model that `save` wrote; with no path, the default model. No code is run."""
-        from stresskit._model_files import load
-
-        return load(path)
+        return cls(**vars(_files.load(path)))
 
     def _predict(self, windows: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
         x = examples_of(windows, self.features).x

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stresskit import _tuning, pipeline, training
+from stresskit import pipeline, training
 from stresskit.errors import StresskitError
-from stresskit.features._windows import feature_name
+from stresskit.evaluation.result import Result
+from stresskit.features import feature_name
 from stresskit.models import CLOCK
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
-from stresskit.result import Result
 
 __all__ = ["evaluate"]
 
@@ -20,7 +20,7 @@ Predicted = tuple[pd.DataFrame, dict[str, dict[str, Any]]]  # The table, and cho
 
 
 def _leave_one_out(recipe: Recipe, windows: pd.DataFrame, features: list[str]) -> Predicted:
-    nested, run = recipe.tuning != "published", _tuning.leave_each_out
+    nested, run = recipe.tuning != "published", training.leave_each_out
     if not isinstance(recipe.classifier, str) and recipe.classifier is not CLOCK:
         run = run.__wrapped__  # type: ignore[attr-defined]
     folds = run(training.search_of(recipe), training.examples_of(windows, features), nested)
@@ -80,14 +80,14 @@ def evaluate(recipe: Recipe, study: Study, *, train: Study | None = None) -> Res
     if timer.tuning == "none":
         timer = timer.replace(tuning="nested")
     if train is None:
-        training.check_people(test, study, _tuning.LEAST_TRAINING_PEOPLE + 1)
+        training.check_people(test, study, training.LEAST_TRAINING_PEOPLE + 1)
         features = test.features
         predicted, choices = _leave_one_out(recipe, test.windows, features)
         clock, _ = _leave_one_out(timer.replace(tuning="nested"), test.windows, ["start_s"])
     else:
         source = pipeline.run(recipe, train)
         _check_strangers(study, train)
-        training.check_people(source, train, _tuning.LEAST_TRAINING_PEOPLE)
+        training.check_people(source, train, training.LEAST_TRAINING_PEOPLE)
         features = [name for name in source.features if name in test.features]
         if not features:
             raise StresskitError(f"{study.name!r} has no usable window with the model's features.")

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from stresskit.metrics import f1
 from stresskit.recipe import Recipe
 from stresskit.recording import Array
+from stresskit.stats import f1
 from stresskit.temporal import mishra_network
 
 STEPS = np.round(np.linspace(0, 1, 11), 1)

@@ -14,8 +14,8 @@ from sklearn.preprocessing import MinMaxScaler, StandardScaler
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
-from stresskit._network import SigmoidNetwork
 from stresskit.errors import StresskitError, check_choice
+from stresskit.models._network import SigmoidNetwork
 
 __all__ = ["make_classifier"]
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-STYLE = f"<style>{(Path(__file__).parent / '_html.css').read_text(encoding='utf-8')}</style>"
+STYLE = f"<style>{(Path(__file__).parent / 'markup.css').read_text(encoding='utf-8')}</style>"
 
 
 @dataclass(frozen=True, repr=False)

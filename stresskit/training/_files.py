@@ -3,21 +3,35 @@
 import json
 import math
 import os
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from sklearn.pipeline import Pipeline
 
-from stresskit import _tuning
-from stresskit._stored_classifiers import StoredClassifier
 from stresskit.errors import StresskitError
-from stresskit.io._export import about
+from stresskit.io import about
+from stresskit.models import StoredClassifier
 from stresskit.recipe import Recipe
-from stresskit.training import Model
+from stresskit.training import _tuning
 
 FORMAT = 1
 DEFAULT = Path(__file__).with_name("default_model.json")
 MOST_BYTES = 200 * 10**6
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Parts:
+    """What a model is made of."""
+
+    recipe: Recipe
+    features: list[str]
+    choices: dict[str, Any]
+    card: dict[str, Any] = field(default_factory=dict, repr=False)
+    _pipeline: Pipeline = field(repr=False)
+    _platt: tuple[float, float] | None = field(repr=False)
+    _never_missing: list[str] = field(repr=False)
 
 
 def _plain(value: Any) -> Any:
@@ -30,7 +44,7 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def to_json(model: Model) -> str:
+def to_json(model: Parts) -> str:
     stored = {
         "format": FORMAT,
         "card": model.card,
@@ -51,7 +65,7 @@ def _finite(text: str) -> float:
     return value
 
 
-def _check(model: Model) -> None:
+def _check(model: Parts) -> None:
     """Use every part once, so that a damaged file fails now and not in the middle of a report."""
     if not set(model._never_missing) <= set(model.features) <= set(model.recipe.features):
         raise ValueError("its features are not its recipe's")
@@ -79,7 +93,7 @@ def _check(model: Model) -> None:
         raise ValueError("its card is damaged")
 
 
-def load(path: str | os.PathLike[str] | None) -> Model:
+def load(path: str | os.PathLike[str] | None) -> Parts:
     file = DEFAULT if path is None else Path(path).expanduser()
     with about(file):
         if file.stat().st_size > MOST_BYTES or not file.is_file():
@@ -91,7 +105,7 @@ def load(path: str | os.PathLike[str] | None) -> Model:
                     f"The model has format {str(stored['format'])[:20]!r}, and this stresskit "
                     f"reads {FORMAT}. Upgrade it."
                 )
-            model = Model(
+            model = Parts(
                 recipe=Recipe.from_json(json.dumps(stored["recipe"])),
                 features=list(stored["features"]),
                 choices=dict(stored["choices"]),

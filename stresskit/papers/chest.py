@@ -10,11 +10,11 @@ import pandas as pd
 
 from stresskit import self_reports, simulate
 from stresskit.evaluation import evaluate
-from stresskit.papers._common import Data, study_of
+from stresskit.evaluation.result import FORMAT
+from stresskit.papers.common import Data, study_of
 from stresskit.pipeline import extract, is_scored
 from stresskit.recipe import Recipe
 from stresskit.recording import Array, Recording, Signal, Study
-from stresskit.result import FORMAT
 
 FIELD = "simulated field"
 FIELD_DAYS, FIELD_HOURS = 2, 8.0

@@ -8,28 +8,10 @@ import numpy as np
 import pandas as pd
 
 from stresskit.recording import Array
+from stresskit.stats import ratio
 
 METRICS = ("precision", "recall", "f1", "auc", "accuracy", "kappa", "mcc", "false_positive_rate")
 DRAWS = 2000
-
-
-def _ratio(top: Array, bottom: Array, otherwise: float = np.nan) -> Array:
-    return np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)
-
-
-def f1(labels: Array, predicted: np.ndarray) -> Array:
-    """F1 along the last axis of `predicted`."""
-    return _ratio(2.0 * (predicted @ labels), predicted.sum(axis=-1) + labels.sum())
-
-
-def best_threshold(labels: Array, probability: Array) -> tuple[float, float]:
-    """The threshold with the best F1, midway between two probabilities, and that F1."""
-    levels, level_of = np.unique(-probability, return_inverse=True)
-    found = np.cumsum(np.bincount(level_of, labels))
-    scores = 2 * found / (np.cumsum(np.bincount(level_of)) + labels.sum())
-    best = int(np.argmax(scores))
-    below = -levels[best + 1] if best + 1 < len(levels) else -1e-9
-    return float((below - levels[best]) / 2), float(scores[best])
 
 
 def weighted_scores(windows: pd.DataFrame, weights: Array | None = None) -> dict[str, Array]:
@@ -53,14 +35,14 @@ def weighted_scores(windows: pd.DataFrame, weights: Array | None = None) -> dict
         wins[:, j] = np.bincount(person[stress], beaten, len(people)) / 2
     agreement = tp * tn - fp * fn
     return {
-        "precision": _ratio(tp, tp + fp, 0.0),
-        "recall": _ratio(tp, tp + fn),
-        "f1": _ratio(2 * tp, 2 * tp + fp + fn),
-        "auc": _ratio(((weights @ wins) * weights).sum(axis=1), (tp + fn) * (fp + tn)),
-        "accuracy": _ratio(tp + tn, tp + fp + fn + tn),
-        "kappa": _ratio(2 * agreement, (tp + fp) * (fp + tn) + (tp + fn) * (fn + tn)),
-        "mcc": _ratio(agreement, np.sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn)), 0.0),
-        "false_positive_rate": _ratio(fp, fp + tn),
+        "precision": ratio(tp, tp + fp, 0.0),
+        "recall": ratio(tp, tp + fn),
+        "f1": ratio(2 * tp, 2 * tp + fp + fn),
+        "auc": ratio(((weights @ wins) * weights).sum(axis=1), (tp + fn) * (fp + tn)),
+        "accuracy": ratio(tp + tn, tp + fp + fn + tn),
+        "kappa": ratio(2 * agreement, (tp + fp) * (fp + tn) + (tp + fn) * (fn + tn)),
+        "mcc": ratio(agreement, np.sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn)), 0.0),
+        "false_positive_rate": ratio(fp, fp + tn),
     }
 
 

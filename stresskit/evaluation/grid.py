@@ -11,14 +11,14 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from stresskit._cache import code_version
-from stresskit._progress import progress
+from stresskit.cache import code_version
 from stresskit.errors import StresskitError, check_choice
-from stresskit.evaluation import evaluate
-from stresskit.io._write import write_all
+from stresskit.evaluation._evaluate import evaluate
+from stresskit.evaluation.result import Result, compare
+from stresskit.io import write_all
+from stresskit.progress import progress
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
-from stresskit.result import Result, compare
 
 __all__ = ["run_grid", "score_variant", "variance_explained"]
 

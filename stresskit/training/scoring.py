@@ -11,12 +11,9 @@ from stresskit.features import Stream, heart_streams
 from stresskit.pipeline import extract
 from stresskit.recipe import Recipe
 from stresskit.recording import Array, Beats, Mask, Recording, Signal
-from stresskit.signals._activity import ACTIVITY_SHARE
-from stresskit.signals._arrays import runs
-from stresskit.signals._breaths import LOWEST_RESP_HZ
-from stresskit.signals._ecg import MOST_STEP_SHARE
-from stresskit.signals._skin import LOWEST_HZ as LOWEST_EDA_HZ
-from stresskit.training import Model
+from stresskit.signals import ACTIVITY_SHARE, LOWEST_RESP_HZ, MOST_STEP_SHARE, runs
+from stresskit.signals import LOWEST_HZ as LOWEST_EDA_HZ
+from stresskit.training._model import Model
 
 __all__ = ["Scores", "minute_features", "score"]
 

@@ -11,12 +11,12 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import ParameterGrid
 from sklearn.pipeline import Pipeline
 
-from stresskit._cache import cached
-from stresskit._progress import progress
+from stresskit.cache import cached
 from stresskit.errors import StresskitError
-from stresskit.metrics import best_threshold, f1
 from stresskit.models import make_classifier
+from stresskit.progress import progress
 from stresskit.recording import Array
+from stresskit.stats import best_threshold, f1
 
 INNER_FOLDS = 5
 LEAST_TRAINING_PEOPLE = 2

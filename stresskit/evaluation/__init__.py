@@ -1,0 +1,7 @@
+"""Score a recipe on people whom its model has not seen, and compare the results."""
+
+from stresskit.evaluation._cards import DEFAULT_DATA, DEFAULT_RECIPE, train
+from stresskit.evaluation._evaluate import evaluate
+from stresskit.evaluation.result import Result, compare
+
+__all__ = ["evaluate"]
