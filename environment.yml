@@ -4,6 +4,7 @@ channels:
 dependencies:
   - python=3.11
   - av>=14
+  - charset-normalizer>=3.3
   - distributed>=2024.8
   - edfio>=0.4.9
   - ipywidgets>=8.1
@@ -20,7 +21,7 @@ dependencies:
   - requests>=2.32
   - scikit-learn>=1.9
   - scipy>=1.14
-  - statsmodels>=0.14.4
+  - seaborn-base>=0.13.2
   - tqdm>=4.66
   - pip
   - pip:
