@@ -7,6 +7,7 @@ from sklearn.linear_model import LogisticRegression
 
 from stresskit import Recipe, StresskitError, Study, compare, evaluate, fit
 from stresskit.features import RR_FEATURES
+from stresskit.models import make_classifier
 from stresskit.papers.mishra2020 import RECIPE, UNTUNED
 from stresskit.simulate import lab_study
 
@@ -104,3 +105,9 @@ def test_auc_is_near_that_of_an_independent_untuned_svm(name, independent):
 
     result = evaluate(UNTUNED.replace(tuning="published"), study_of(name))
     assert result.metrics["auc"] == pytest.approx(independent, abs=0.05)
+
+
+def test_c_is_the_inverse_of_the_penalty_under_every_scikit_learn():
+    # With x = ±1 and matching labels, the slope w solves w / C = 2 / (1 + exp(w)).
+    w = make_classifier("logistic", C=0.5, tol=1e-10).fit([[-1], [1]], [0, 1])[-1].coef_[0, 0]
+    assert w / 0.5 == pytest.approx(2 / (1 + np.exp(w)))

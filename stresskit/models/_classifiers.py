@@ -1,8 +1,10 @@
 """The built-in classifiers, and the settings that are searched for each."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any
 
+import numpy as np
 from sklearn.base import BaseEstimator, clone
 from sklearn.ensemble import AdaBoostClassifier, RandomForestClassifier
 from sklearn.impute import SimpleImputer
@@ -44,6 +46,8 @@ CLASSIFIERS: dict[str, tuple[BaseEstimator, Mapping[str, Sequence[Any]]]] = {
         {},
     ),
 }
+# From scikit-learn 1.10, a logistic regression takes alpha = 1 / C. Recipes say C under both.
+_TAKES_ALPHA = "alpha" in LogisticRegression().get_params()
 # Cuts the time axis into stretches, and learns how often each is stress.
 CLOCK = DecisionTreeClassifier(min_samples_leaf=0.02, random_state=0)
 
@@ -59,6 +63,9 @@ def make_classifier(
     remove no difference between people.
     """
     check_choice("feature scaling", feature_scaling, FEATURE_SCALINGS)
+    if classifier == "logistic" and "C" in settings and _TAKES_ALPHA:
+        c = settings.pop("C")
+        settings["alpha"] = 1 / c if isinstance(c, Real) and c else np.nan
     if isinstance(classifier, str):
         check_choice("classifier", classifier, CLASSIFIERS)
         classifier = CLASSIFIERS[classifier][0]

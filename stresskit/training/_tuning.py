@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 from scipy.special import expit
-from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import ParameterGrid
 from sklearn.pipeline import Pipeline
 
@@ -101,7 +100,7 @@ def _platt(margins: Array, y: Array) -> tuple[float, float]:
     stress, rest = y.sum(), (1 - y).sum()
     target = np.where(y == 1, (stress + 1) / (stress + 2), 1 / (rest + 2))
     spread = float(margins.std()) or 1.0
-    sigmoid = LogisticRegression(C=1e6, tol=1e-8, solver="newton-cholesky").fit(
+    sigmoid = make_classifier("logistic", C=1e6, tol=1e-8)[-1].fit(
         np.tile(margins / spread, 2)[:, None], np.repeat([1, 0], len(y)), np.r_[target, 1 - target]
     )
     return float(sigmoid.coef_[0, 0] / spread), float(sigmoid.intercept_[0])
