@@ -24,16 +24,19 @@ from stresskit.signals._pulses import (
     detrend_pulse,
     measure_pulse,
     pulse_beats,
+    pulse_jitter,
 )
 from stresskit.signals._r_peaks import detect_r_peaks, pan_tompkins
 from stresskit.signals._respiration import FoundBreaths, find_breaths
 from stresskit.signals._skin import (
     LOWEST_HZ,
+    VALID_MICROSIEMENS,
     WORKING_HZ,
     clean_conductance,
     detect_skin_responses,
     responses_in,
     smooth_conductance,
+    too_noisy_for_responses,
 )
 from stresskit.signals._thermal import (
     gradient_map,

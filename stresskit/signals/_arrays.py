@@ -87,6 +87,15 @@ def vertex(samples: Array, indices: Indices) -> Array:
     return indices + np.clip(shift, -0.5, 0.5)
 
 
+def spaced(times: Array | Indices, strength: Array, least: Array) -> Mask:
+    """Keep each candidate, strongest first, unless a kept one is within its `least`."""
+    first, last = np.searchsorted(times, [times - least, times + least]).tolist()
+    kept = [False] * len(times)
+    for index in np.argsort(-strength, kind="stable").tolist():
+        kept[index] = not any(kept[first[index] : last[index]])
+    return np.array(kept, dtype=bool)
+
+
 def reduce_spans(ufunc: np.ufunc, values: Array, starts: Indices, stops: Indices) -> Array:
     """`ufunc` over each of `values[start:stop]`; NaN where that is empty."""
     if not len(starts):

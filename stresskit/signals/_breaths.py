@@ -1,10 +1,10 @@
-"""Breath cycles in a respiration signal, by cStress's method or by Plarre's."""
+"""Breath cycles in a respiration signal, by our method, cStress's or Plarre's."""
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.ndimage import uniform_filter1d
-from scipy.signal import find_peaks, periodogram
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, minimum_filter1d, uniform_filter1d
+from scipy.signal import find_peaks
 
 from stresskit.errors import StresskitError, check_choice
 from stresskit.recording import Array, Signal
@@ -16,18 +16,23 @@ from stresskit.signals._arrays import (
     reduce_spans,
     running_median,
     runs,
+    spaced,
     vertex,
     waveform,
 )
 
-BREATH_METHODS = ("cstress", "plarre")
-LOWEST_RESP_HZ = 4.0
+BREATH_METHODS = ("prominence", "cstress", "plarre")
+LOWEST_RESP_HZ = 3.0
 WORKING_HZ = 20.0  # Faster signals are averaged down to one to two times this rate.
 SMOOTHING_S = 5 / (64 / 3)  # Five samples of AutoSense.
 CURVE_S = 8.0
-RATE_BLOCK_S, RATE_BLOCKS = 30.0, 5
-BREATHING_HZ = (0.1, 1.1)
-RIPPLE_SHARE, LONGEST_RIPPLE_S = 0.25, 1.0  # Of a typical breath; and at most.
+RIPPLE_S = 0.25  # The SD of a Gaussian filter that leaves a sixth of the heart's ripple at 72 bpm.
+DEPTH_S, PAUSE_S = 21, 121  # The usual depth is that of the first; a pause is short of the second.
+SPAN_S = 4.0  # Depth is the range within this time, which holds a breath in or a breath out.
+PAUSE_SHARE = 0.5  # Of the depth over the longer time: the least that counts as the usual depth.
+SURE_SHARE = 0.5  # Of the usual depth. Breaths this deep set the rhythm.
+RHYTHM_BREATHS = 9
+WAIT_PERIODS = (0.6, 0.25)  # From its neighbours: for the shallowest breath, and for a usual one.
 AMPLITUDE_BREATHS = 31
 ROUNDING_SHARE = 1e-9
 PLARRE_WINDOW_S, PLARRE_PERCENTILE, PLARRE_APART_S = 60.0, 75, 1.5
@@ -41,22 +46,12 @@ def slow_down(samples: Array, fs: float) -> Signal:
         return Signal(rows.mean(axis=1), fs / step, start=(step - 1) / 2 / fs)
 
 
-def _moving_average(values: Array, widths: Array | float) -> Array:
-    """Centred means over `widths` samples, made odd; shorter at the ends."""
-    reach, at = (np.asarray(widths) // 2).astype(np.intp), np.arange(len(values))
+def _moving_average(values: Array, width: float) -> Array:
+    """Centred means over `width` samples, made odd; shorter at the ends."""
+    reach, at = int(width // 2), np.arange(len(values))
     low, high = np.maximum(at - reach, 0), np.minimum(at + reach + 1, len(values))
     sums = np.r_[0.0, np.cumsum(values - values[0])]
     return (sums[high] - sums[low]) / (high - low) + values[0]
-
-
-def _typical_breath_s(swing: Array, fs: float) -> Array:
-    """The period of the strongest rhythm around each sample."""
-    size = round(RATE_BLOCK_S * fs)
-    hz, power = periodogram(blocks(swing, size), fs, "hann")
-    band = (hz >= BREATHING_HZ[0]) & (hz <= BREATHING_HZ[1])
-    # Divided by frequency, so that of two like rhythms the slower wins: the faster is the heart.
-    strongest = hz[band][np.argmax(power[:, band] / hz[band], axis=1)]
-    return np.repeat(1 / running_median(strongest, RATE_BLOCKS), size)[: len(swing)]
 
 
 def _tops(values: Array, edges: Indices) -> Indices:
@@ -73,10 +68,34 @@ def _valleys(smooth: Array, peaks: Indices) -> Indices:
     return _tops(-smooth, np.r_[0, peaks, len(smooth)])
 
 
-def _peaks_over_curve(smooth: Array, curve: Array, fs: float, curve_s: float) -> Indices:
+def _prominent_peaks(
+    smooth: Array, curve: Array, fs: float, share: float, shortest_s: float
+) -> Indices:
+    """The peaks that stand out by `share` of the usual depth; weak ones only where one is due."""
+    calm, second = gaussian_filter1d(smooth, RIPPLE_S * fs), round(fs)
+    least, reach = ROUNDING_SHARE * np.abs(smooth).max(), round(CURVE_S * fs)
+    peaks, found = find_peaks(calm, prominence=least, wlen=3 * reach)
+    swing, span = calm - curve, round(SPAN_S * fs)
+    depth = (maximum_filter1d(swing, span) - minimum_filter1d(swing, span))[::second]
+    usual = np.maximum(running_median(depth, DEPTH_S), PAUSE_SHARE * running_median(depth, PAUSE_S))
+    strength = found["prominences"] / np.maximum(usual[peaks // second], least)
+    peaks, strength = peaks[strength > share], strength[strength > share]
+    sure, apart = peaks[strength > SURE_SHARE], np.full(len(peaks), shortest_s * fs)
+    if len(sure) > 1:
+        period = np.interp(peaks, sure[1:], running_median(np.diff(sure), RHYTHM_BREATHS))
+        wait = np.interp(strength, [share, 1], WAIT_PERIODS) * np.minimum(period, reach)
+        apart = np.maximum(apart, wait)
+    peaks = peaks[spaced(peaks, strength, apart)]
+    # The filter has moved the top of a lopsided breath towards its slower side.
+    near = peaks[:, None] + np.arange(-round(RIPPLE_S * fs), round(RIPPLE_S * fs) + 1)
+    near = np.clip(near, 1, len(smooth) - 2)
+    tops = near[np.arange(len(peaks)), np.argmax(smooth[near], axis=1)]
+    return np.unique(np.where(smooth[tops] > smooth[peaks], tops, peaks))
+
+
+def _peaks_over_curve(smooth: Array, curve: Array, fs: float) -> Indices:
     """The highest point of each stretch above the curve."""
-    period = np.minimum(_typical_breath_s(smooth - curve, fs), curve_s)
-    calm = _moving_average(smooth, np.minimum(RIPPLE_SHARE * period, LONGEST_RIPPLE_S) * fs)
+    calm = gaussian_filter1d(smooth, RIPPLE_S * fs)
     rises, falls = runs(calm - curve > ROUNDING_SHARE * np.abs(smooth).max())
     if not len(rises):
         return rises
@@ -134,7 +153,7 @@ def detect_breaths(
     resp: ArrayLike,
     fs: float,
     *,
-    method: str = "cstress",
+    method: str = "prominence",
     curve_s: float = CURVE_S,
     amplitude_share: float = 0.2,
     duration_s: tuple[float, float] = (0.9, 12.5),
@@ -144,10 +163,14 @@ def detect_breaths(
     A breath runs from valley to valley, lasts within `duration_s`, and never spans a NaN. The
     signal must rise on breathing in. Its quality is not judged here: see `find_breaths`.
 
+    "prominence" is ours. It takes the peaks that stand out from their surroundings by more than
+    `amplitude_share` of the usual depth, which is measured about a moving average `curve_s` wide.
+    The shallower a peak is, the further it must lie from a deeper one.
+
     "cstress" (Hovsepian 2015, Respiration features) takes a peak from each stretch above a moving
     average `curve_s` wide, and deletes those that rise or fall by no more than `amplitude_share`
     of the mean. Departures: that mean is of the 31 breaths around, and crossings are found after
-    smoothing over a quarter of a typical breath, so that the heart's ripple makes none.
+    smoothing over about half a second, so that the heart's ripple makes none.
 
     "plarre" (Plarre 2011, section 4.1) takes the peaks above each minute's 75th percentile that
     are 1.5 s apart or more. It ignores `curve_s` and `amplitude_share`.
@@ -168,8 +191,10 @@ def detect_breaths(
         peaks = np.empty(0, dtype=np.intp)
     elif method == "plarre":
         peaks = _plarre_peaks(smooth, rate)
+    elif method == "prominence":
+        peaks = _prominent_peaks(smooth, bridge(curve.values), rate, amplitude_share, duration_s[0])
     else:
-        peaks = _peaks_over_curve(smooth, bridge(curve.values), rate, curve_s)
+        peaks = _peaks_over_curve(smooth, bridge(curve.values), rate)
         if len(peaks):
             peaks = _without_bumps(smooth, peaks, amplitude_share, duration_s[0] * rate)
     if not len(peaks):

@@ -5,15 +5,18 @@ import pandas as pd
 
 from stresskit.errors import check_choice
 from stresskit.recording import Array, Beats, Mask
-from stresskit.signals._arrays import check_range
+from stresskit.signals._arrays import check_range, running_median
 
-BEAT_RULES = ("none", "cbd", "quartile")
+BEAT_RULES = ("none", "cbd", "quartile", "adaptive")
 VALID_RR_S = (0.3, 2.0)
 CBD_QDS = 4.5  # As in cStress's released software. Berntson's rule has 3.32.
 LEAST_CBD_S = 0.2
 FIRST_BEATS = 7  # Their median stands in for the last good interval, until there is one.
 QUARTILE_QDS = 3.32
 QUARTILE_WINDOW_S = 60.0
+JUMP_STEPS, STEP_BEATS = 4.5, 61  # A jump is this many median steps of the beats around.
+JUMP_SHARES = (0.04, 0.3)  # Of the interval: a smaller step is never a jump, and a larger always.
+LONGEST_EXCURSION = 6  # Intervals.
 # Intervals in whole milliseconds often lie exactly on a limit. Rounding must not decide those.
 ROUNDING_S = 1e-9
 
@@ -55,6 +58,24 @@ def _by_criterion(beats: Beats, criterion: float) -> Mask:
     return np.array(valid)
 
 
+def _excursions(beats: Beats, steps: float) -> Mask:
+    """Intervals between a jump away from the rhythm and a jump back, as an early beat makes."""
+    rr, odd = _in_range(beats), np.zeros(len(beats), dtype=bool)
+    at = np.flatnonzero(beats.adjacent & np.isfinite(np.diff(rr, prepend=np.nan)))
+    step, usual = rr[at] - rr[at - 1], running_median(rr[at], STEP_BEATS)
+    least, most = np.outer(JUMP_SHARES, usual) + ROUNDING_S
+    jumps = np.abs(step) > np.clip(steps * running_median(np.abs(step), STEP_BEATS), least, most)
+    # An early beat and its pause leave one step twice the size of those on either side.
+    flanked = np.maximum(np.roll(step, 1), np.roll(step, -1)) < -step / 3
+    pauses = at[(step > most) | (jumps & flanked & (step > 0))]
+    odd[pauses] = odd[pauses - 1] = True
+    at, rises = at[jumps], step[jumps] > 0
+    back = (np.diff(at) <= LONGEST_EXCURSION) & (rises[1:] != rises[:-1])
+    for first, last in zip(at[:-1][back].tolist(), at[1:][back].tolist(), strict=True):
+        odd[first : last + 1] = True
+    return odd
+
+
 def _by_quartiles(beats: Beats, width: float) -> Mask:
     minutes = pd.Series(beats.intervals).groupby(beats.times // QUARTILE_WINDOW_S)
     deviation = (minutes.transform("quantile", 0.75) - minutes.transform("quantile", 0.25)) / 2
@@ -72,6 +93,10 @@ def screen_beats(beats: Beats, rule: str = "cbd", *, limit: float | None = None)
 
     "quartile" (Plarre 2011, section 4.1) keeps an interval within `limit` (3.32) quartile
     deviations of its minute's mean. "none" keeps all.
+
+    "adaptive" is ours, and catches what is too small for "cbd", which it includes: an early beat,
+    or a strap's filler. It also rejects up to six intervals between a jump and a jump back, each
+    of over `limit` (4.5) times the median step of the minute around.
     """
     check_choice("beat rule", rule, BEAT_RULES)
     if limit is not None:
@@ -80,6 +105,9 @@ def screen_beats(beats: Beats, rule: str = "cbd", *, limit: float | None = None)
         return beats
     if rule == "cbd":
         valid = _by_criterion(beats, criterion_beat_difference(beats) if limit is None else limit)
+    elif rule == "adaptive":
+        valid = _by_criterion(beats, criterion_beat_difference(beats))
+        valid &= ~_excursions(beats, JUMP_STEPS if limit is None else limit)
     else:
         valid = _by_quartiles(beats, QUARTILE_QDS if limit is None else limit)
     return Beats(beats.times, np.where(valid, beats.intervals, np.nan))

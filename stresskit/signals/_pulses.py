@@ -8,6 +8,7 @@ import functools
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import map_coordinates, maximum_filter1d, uniform_filter1d
@@ -21,6 +22,7 @@ from stresskit.signals._arrays import (
     bridge,
     running_median,
     runs,
+    spaced,
     vertex,
     waveform,
 )
@@ -36,8 +38,10 @@ STUCK_S = 1.5
 SHORTEST_INTERVAL_S, LONGEST_INTERVAL_S = 0.27, 2.0
 WEAK_RISE, SURE_RISE = 0.2, 0.6  # Of the steepest rises nearby.
 WAIT_PERIODS = (0.7, 0.5)
+ECHO_S, ECHO_DROP = 0.5, 0.2  # A second wave comes this soon, and is lower by this share.
 INVERTED_STEEPNESS = 1.15
 LEAST_LIKENESS = 0.85
+LONGEST_RISE_S = 0.25
 LEAST_MEASUREMENT_S, BLOCK_S = 5.0, 10.0
 LARGEST_STRAY = 0.35  # Of the median interval. A missed or extra pulse is 0.5 or more off.
 
@@ -67,13 +71,13 @@ def _window_maxima(x: Array, fs: float) -> Array:
     return peaks[wave[peaks] == maximum_filter1d(wave, int(FINE_HZ / 2) + 1)[peaks]] / FINE_HZ
 
 
-def _spaced(times: Array, strength: Array, least_s: Array) -> Mask:
-    """Keep each candidate, strongest first, unless a kept one is within its `least_s`."""
-    first, last = np.searchsorted(times, [times - least_s, times + least_s]).tolist()
-    kept = [False] * len(times)
-    for index in np.argsort(-strength, kind="stable").tolist():
-        kept[index] = not any(kept[first[index] : last[index]])
-    return np.array(kept, dtype=bool)
+def _second_waves(times: Array, tops: Array) -> Mask:
+    """The peaks that closely follow another, and are clearly lower than those on both sides."""
+    echo = np.zeros(len(times), dtype=bool)
+    low = tops[1:-1] < (1 - ECHO_DROP) * np.minimum(tops[:-2], tops[2:])
+    echo[1:-1] = low & (np.diff(times[:-1]) < ECHO_S)
+    # One low pulse of a fast heart is no second wave: most pulses around must have one.
+    return echo & (running_median((echo | np.roll(echo, -1)).astype(float), 15) > 0)
 
 
 def _steep_rises(x: Array, fs: float) -> Array:
@@ -86,15 +90,17 @@ def _steep_rises(x: Array, fs: float) -> Array:
     steepness = np.maximum.reduceat(slope[: peaks[-1] + 1], np.r_[0, peaks[:-1]])
     usual = running_median(maximum_filter1d(slope, int(1.5 * fs))[::second], 5)[peaks // second]
     times, strength = vertex(wave, peaks) / fs, steepness / np.maximum(usual, np.finfo(float).tiny)
-    times, strength = times[strength > WEAK_RISE], strength[strength > WEAK_RISE]
+    times, strength, tops = (of[strength > WEAK_RISE] for of in (times, strength, wave[peaks]))
     spacing = np.full(len(times), SHORTEST_INTERVAL_S)
-    sure = times[_spaced(times, strength, spacing) & (strength > SURE_RISE)]
+    strong = np.flatnonzero((strength > SURE_RISE) | (tops > SURE_RISE * maximum_filter1d(tops, 3)))
+    strength[strong[_second_waves(times[strong], tops[strong])]] = WEAK_RISE
+    sure = times[spaced(times, strength, spacing) & (strength > SURE_RISE)]
     if len(sure) > 1:
         period = np.interp(times, sure[1:], running_median(np.diff(sure), 15))
         # A weak rise must wait longer than a strong one, or it is the reflected wave.
         wait = np.interp(strength, [WEAK_RISE, 1], WAIT_PERIODS)
         spacing = np.maximum(spacing, wait * np.minimum(period, LONGEST_INTERVAL_S))
-    return times[_spaced(times, strength, spacing)]
+    return times[spaced(times, strength, spacing)]
 
 
 def _points_down(x: Array, fs: float) -> bool:
@@ -240,3 +246,18 @@ def pulse_beats(ppg: Signal) -> tuple[Beats, tuple[tuple[float, float, str], ...
         else:
             flaws.append((ppg.start + start, ppg.start + start + BLOCK_S, "no repeating pulse"))
     return Beats(ppg.start + peaks[1:][kept], intervals[kept]), tuple(flaws)
+
+
+def pulse_jitter(ppg: Signal, beats: Beats, window_s: float) -> pd.Series:
+    """By each window's number, the RMSSD in seconds that errors in timing these peaks would give.
+
+    A clean pulse keeps its shape, so what varies in the time from its steepest rise to its peak
+    is such error.
+    """
+    x = bridge(ppg.values.ravel())
+    wave = _band_pass(-x if _points_down(x, ppg.fs) else x, ppg.fs, PASS_BAND_HZ)
+    slope, at = np.gradient(wave), (beats.times - ppg.start) * ppg.fs
+    before = np.maximum(at.astype(int)[:, None] - np.arange(round(LONGEST_RISE_S * ppg.fs)), 0)
+    steepest = before[np.arange(len(at)), np.argmax(slope[before], axis=1)]
+    rise = pd.Series((at - vertex(slope, steepest)) / ppg.fs).where(beats.adjacent)
+    return (rise.diff().diff() ** 2).groupby((beats.times // window_s).astype(int)).mean() ** 0.5

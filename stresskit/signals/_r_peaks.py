@@ -24,7 +24,8 @@ BAND_HZ = (5.0, 18.0)
 FILTER_REACH_S = 3.0
 INTEGRATION_S = 0.12
 REFRACTORY_S = 0.2
-T_WAVE_S = 0.36
+T_WAVE_S, LATEST_T_WAVE_S = 0.36, 0.45
+BLUNT = 0.85  # A tall T wave's mean frequency is under this share of its QRS complex's.
 LEVEL_BLOCK_S, LEVEL_BLOCKS = 1.5, 7
 # Shares below are of amplitudes: square roots of the integrated signal.
 THRESHOLD_SHARE = 0.3  # Of the way from the noise level to the signal level.
@@ -38,6 +39,11 @@ MISSED_RR, INTRUDED_RR = 1.5, 1.3  # In local median intervals.
 RHYTHM_BEATS, HABIT_BEATS = 17, 301
 SLOWEST_RHYTHM = 1.25  # Times the habitual interval; beyond it, every other beat may be lost.
 ALIKE = 0.85  # The correlation between two beats of one shape.
+TWIN, TWIN_REACH_S = (
+    0.95,
+    0.1,
+)  # The same, between slopes, for a beat that its height alone would lose.
+TWIN_SHARE = 0.1  # Of the signal level: the least height of such a beat.
 QRS_REACH_S = 0.07
 SHAPE_REACH_S = 0.2
 TEMPLATE_BEATS = 40
@@ -100,9 +106,9 @@ def _levels(integrated: Array, fs: float) -> tuple[Array, Array, Array]:
     return signal, noise, maximum_filter1d(tops, 3)
 
 
-def shapes(filtered: Array, fs: float, positions: Array) -> Array:
+def shapes(filtered: Array, fs: float, positions: Array, reach_s: float = SHAPE_REACH_S) -> Array:
     """The filtered ECG around each position, in samples: a row each, of length 1."""
-    reach, whole = round(SHAPE_REACH_S * fs), positions.astype(np.intp)
+    reach, whole = round(reach_s * fs), positions.astype(np.intp)
     around, part = whole[:, None] + np.arange(-reach, reach + 1, 2), (positions - whole)[:, None]
     rows = filtered.take(around, mode="clip") * (1 - part)
     rows += filtered.take(around + 1, mode="clip") * part
@@ -121,6 +127,14 @@ def _likeness(filtered: Array, fs: float, positions: Array) -> Array:
     return (rows @ nearby.transpose(0, 2, 1)).max(axis=2).ravel()[: len(positions)]
 
 
+def _without_tall_t_waves(beats: Indices, times: Array, sharpness: Array) -> Indices:
+    """Drop a peak that closely follows a sharper one, where most beats have such a follower."""
+    wave = np.zeros(len(beats))
+    wave[1:] = (np.diff(times[beats]) < LATEST_T_WAVE_S) & (sharpness[1:] < BLUNT * sharpness[:-1])
+    habit = running_median(np.maximum(wave, np.roll(wave, -1)), RHYTHM_BEATS)
+    return beats[wave * habit == 0]
+
+
 def _without_t_waves(beats: Indices, times: Array, heights: Array) -> Indices:
     """Drop a beat that is close to a much taller one: a T wave, or a tall P wave."""
     close, ratio = np.diff(times[beats]) < T_WAVE_S, heights[beats[1:]] / heights[beats[:-1]]
@@ -128,6 +142,25 @@ def _without_t_waves(beats: Indices, times: Array, heights: Array) -> Indices:
     wave[1:] |= close & (ratio < T_WAVE_SHARE)
     wave[:-1] |= close & (1 / ratio < T_WAVE_SHARE)
     return beats[~wave]
+
+
+def _with_twins(
+    beats: Indices, possible: Indices, centres: Indices, derivative: Array, fs: float
+) -> Indices:
+    """Add each lesser peak that lies amid two beats and has their shape, however low it is."""
+    possible = possible[(possible > beats[0]) & (possible < beats[-1])]
+    slot = np.searchsorted(beats, possible)
+    before, at, after = centres[beats[slot - 1]], centres[possible], centres[beats[slot]]
+    amid = np.minimum(at - before, after - at) > 0.3 * (after - before)
+    if not amid.any():
+        return beats
+    reach = np.arange(-round(QRS_REACH_S * fs), round(QRS_REACH_S * fs) + 1)
+    model = shapes(derivative, fs, before[amid], TWIN_REACH_S)
+    lags = (at[amid, None] + reach).ravel()
+    own = shapes(derivative, fs, np.r_[lags, lags + 0.5], TWIN_REACH_S)
+    own = own.reshape(2, len(model), len(reach), -1)
+    alike = np.einsum("hijk,ik->hij", own, model).max(axis=(0, 2)) > TWIN
+    return np.union1d(beats, possible[amid][alike])
 
 
 def _search_back(beats: Indices, times: Array, heights: Array, possible: Indices) -> Indices:
@@ -210,6 +243,8 @@ def pan_tompkins(ecg: ArrayLike, fs: float) -> PanTompkins:
       beat is reported.
     - A peak that splits an ordinary interval and has a shape of its own is dropped. That loses
       interpolated ventricular beats.
+    - A T wave is also known by being blunter than its QRS complex, and a low beat by having its
+      neighbours' shape, so that neither needs to have the usual height.
     - Peaks are timed between samples, on the filtered signal, whichever way up the lead is.
     """
     samples = waveform(ecg, fs, "ECG", LOWEST_ECG_HZ)
@@ -242,7 +277,13 @@ def pan_tompkins(ecg: ArrayLike, fs: float) -> PanTompkins:
     real &= (before != raw) | (after != raw) | (heights > THRESHOLD_SHARE * tallest[block])
     excess = np.where(real, heights - noise[block], -1.0)
 
-    beats = _without_t_waves(np.flatnonzero(excess > reach[block]), times, heights)
+    beats = np.flatnonzero(excess > reach[block])
+    waves = filtered.take(candidates[beats, None] + np.arange(width) - width // 2, mode="clip")
+    beats = _without_tall_t_waves(beats, times, heights[beats] / np.linalg.norm(waves, axis=1))
+    beats = _without_t_waves(beats, times, heights)
+    if len(beats) > 1:
+        low = real & (heights > TWIN_SHARE * signal[block]) & (excess <= reach[block])
+        beats = _with_twins(beats, np.flatnonzero(low), candidates, derivative, rate)
     lesser = np.flatnonzero(excess > SEARCH_BACK_SHARE * reach[block])
     beats = _search_back(beats, times, heights, lesser)
     positions = _locate(filtered, rate, candidates[beats]) if len(beats) else np.empty(0)

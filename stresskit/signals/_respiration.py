@@ -46,7 +46,7 @@ def _causes(slow: Array, fs: float) -> np.ndarray:
 
 
 def find_breaths(
-    resp: ArrayLike, fs: float, *, method: str = "cstress", fill_samples: int = 0
+    resp: ArrayLike, fs: float, *, method: str = "prominence", fill_samples: int = 0
 ) -> FoundBreaths:
     """Judge a respiration signal's quality, and run `detect_breaths` on what is good.
 

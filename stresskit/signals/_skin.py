@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from scipy.signal import butter, sosfiltfilt
 
-from stresskit.recording import Array
+from stresskit.recording import Array, Signal
 from stresskit.signals._arrays import bridge, check_range, waveform
 
 LOWEST_HZ = 2.0
 WORKING_HZ = 8
 LOW_PASS = butter(6, 1.0, fs=WORKING_HZ, output="sos")
+NOISE_BAND = butter(3, (1.0, 2.0), "bandpass", fs=WORKING_HZ, output="sos")
+NOISE_MEDIANS = 10  # From trough to crest, noise seldom spans this many of its median size.
 VALID_MICROSIEMENS = (0.02, 100.0)
 STEEPEST_MICROSIEMENS_PER_S = 10.0
 MARGIN_S = 3.0  # Electrodes lift and settle gradually.
@@ -43,8 +45,8 @@ def clean_conductance(eda: ArrayLike, fs: float) -> Array:
     return np.where(maximum_filter1d(wrong, 2 * round(MARGIN_S * fs) + 1), np.nan, x)
 
 
-def smooth_conductance(eda: ArrayLike, fs: float) -> Array:
-    """The cleaned signal at 8 Hz, after a sixth-order 1 Hz low-pass filter."""
+def _resampled(eda: ArrayLike, fs: float, filter_: Array) -> Array:
+    """The cleaned signal at the working rate, through a filter."""
     x = clean_conductance(eda, fs)
     grid = np.arange(int(len(x) * WORKING_HZ / fs)) * fs / WORKING_HZ
     if len(grid) < 4 * WORKING_HZ:
@@ -52,8 +54,23 @@ def smooth_conductance(eda: ArrayLike, fs: float) -> Array:
     filled, samples = bridge(x), np.arange(len(x))
     if fs > WORKING_HZ:  # Or noise above 4 Hz would fold into the band that is kept.
         filled = sosfiltfilt(butter(4, 3.0, fs=fs, output="sos"), filled)
-    smooth = sosfiltfilt(LOW_PASS, np.interp(grid, samples, filled))
+    smooth = sosfiltfilt(filter_, np.interp(grid, samples, filled))
     return np.where(np.interp(grid, samples, np.isnan(x)) > 0, np.nan, smooth)
+
+
+def smooth_conductance(eda: ArrayLike, fs: float) -> Array:
+    """The cleaned signal at 8 Hz, after a sixth-order 1 Hz low-pass filter."""
+    return _resampled(eda, fs, LOW_PASS)
+
+
+def too_noisy_for_responses(eda: Signal, window_s: float) -> pd.Series:
+    """By each window's number, whether noise alone could rise as far as the least response.
+
+    The skin is too slow to fill 1–2 Hz, and noise there is about as strong as that below 1 Hz.
+    """
+    noise = pd.Series(np.abs(_resampled(eda.values, eda.fs, NOISE_BAND)))
+    windows = (eda.start + np.arange(len(noise)) / WORKING_HZ) // window_s
+    return NOISE_MEDIANS * noise.groupby(windows.astype(int)).median() > LEAST_MICROSIEMENS
 
 
 def detect_skin_responses(

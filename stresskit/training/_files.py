@@ -77,9 +77,12 @@ def _check(model: Parts) -> None:
     with np.errstate(all="raise", under="ignore"):
         p = _tuning.probability(model._pipeline, model._platt, x)
     names = ["threshold", *["alpha", "beta"] * (model.recipe.temporal != "none")]
-    if p.shape != (4,) or not all(
-        0 <= v <= 1 for v in (*p, *map(model.choices.__getitem__, names))
-    ):
+    for name in names:
+        if not (isinstance(value := model.choices.get(name), int | float) and 0 <= value <= 1):
+            raise StresskitError(
+                f"Its {name} must be a number from 0 to 1; got {repr(value)[:40]}."
+            )
+    if p.shape != (4,) or not ((p >= 0) & (p <= 1)).all():
         raise ValueError("its probabilities are not from 0 to 1")
     card = model.card
     rows = [*card.get("trained_on", []), *card.get("held_out", [])]

@@ -7,31 +7,39 @@ import pandas as pd
 
 from stresskit.episodes import find_episodes
 from stresskit.errors import StresskitError
-from stresskit.features import Stream, heart_streams
+from stresskit.features import heart_streams
 from stresskit.pipeline import extract
 from stresskit.recipe import Recipe
 from stresskit.recording import Array, Beats, Mask, Recording, Signal
-from stresskit.signals import ACTIVITY_SHARE, LOWEST_RESP_HZ, MOST_STEP_SHARE, runs
+from stresskit.signals import (
+    ACTIVITY_SHARE,
+    LOWEST_RESP_HZ,
+    MOST_STEP_SHARE,
+    VALID_MICROSIEMENS,
+    pulse_jitter,
+    runs,
+    too_noisy_for_responses,
+)
 from stresskit.signals import LOWEST_HZ as LOWEST_EDA_HZ
 from stresskit.training._model import Model
 
 __all__ = ["Scores", "minute_features", "score"]
 
 HEART = ("hr_mean", "hr_sd", "rr_mean", "rr_sd", "rr_rmssd")
-# Channel: the least rate that its detector takes, and its features.
-OTHER_SENSORS = {
-    "resp": (LOWEST_RESP_HZ, ("breath_rate",)),
-    "eda": (LOWEST_EDA_HZ, ("scl_mean", "scr_count")),
-}
+SPREADS = ["hr_sd", "rr_sd", "rr_rmssd"]
 MEASURE = Recipe(
     fill_samples=5,
-    beat_rule="cbd",
+    beat_rule="adaptive",
+    breaths="prominence",
     outliers="none",
     scaling="none",
     min_coverage=0.5,
     features=HEART,
 )
 WAVEFORM_COVERAGE = 2 / 3  # cStress's rule.
+# A pulse wave's error in timing, as `pulse_jitter` sees it, which is in part: as a share of
+# RMSSD; and as a share of the interval, beyond which pulses are lost and the rate is off too.
+MOST_BLUR, MOST_RHYTHM_BLUR = 0.45, 0.15
 BEATS_PREFERRED = 0.8  # Intervals that cover this share of the time outrank a device's own rate.
 AFTER_ACTIVITY_S = 120.0
 LEAST_MINUTES, FEW_MINUTES = 5, 20  # Usable ones: to score at all, and to do so without a warning.
@@ -68,6 +76,22 @@ def _beat_faults(recording: Recording, window_s: float, count: int) -> np.ndarra
     return faults
 
 
+def _intervals(recording: Recording) -> Beats | None:
+    """The intervals after our best rule for artefacts, from the device or else from a waveform."""
+    streams = heart_streams(
+        recording, fill_samples=MEASURE.fill_samples, beat_rule=MEASURE.beat_rule
+    )
+    return Beats(streams["rr"].times, streams["rr"].values / 1000) if "rr" in streams else None
+
+
+def _timing_error(recording: Recording, window_s: float) -> pd.Series:
+    """What noise alone would give as each RMSSD, in ms, if beats come from a pulse wave."""
+    sources = MEASURE.channels([*recording.signals, *["beats"] * bool(recording.beats)])
+    if "ppg" not in sources or not (beats := _intervals(recording)):
+        return pd.Series(dtype=float)
+    return 1000 * pulse_jitter(recording.signals["ppg"], beats, window_s)
+
+
 def _plainer(reasons: pd.Series) -> pd.Series:
     """The cause alone, where the pipeline knows one: "too little" is true of every one."""
     reasons = reasons.str.replace(r"^too little heart rate \((.*)\)$", r"\1", regex=True)
@@ -89,43 +113,57 @@ def _measured(recording: Recording, recipe: Recipe) -> pd.DataFrame:
     table.loc[faults != "", ["rr_mean", "rr_sd", "rr_rmssd"]] = np.nan
     if "hr" not in recording.signals:
         table.loc[faults != "", "reason"] = faults[faults != ""]
+    error = _timing_error(recording, recipe.window_s).reindex(table.index)
+    table.loc[error > MOST_BLUR * table["rr_rmssd"], SPREADS] = np.nan
+    table.loc[error > MOST_RHYTHM_BLUR * table["rr_mean"], "reason"] = "noisy pulse wave"
     table["usable"] = table["reason"] == ""
     table["reason"] = _plainer(table["reason"])
     table.loc[~table["usable"], list(HEART)] = np.nan
     return table
 
 
+def _skin(recording: Recording) -> pd.DataFrame:
+    """Each minute's level, and its responses unless the sensor is too slow or too noisy."""
+    eda = recording.signals["eda"]
+    if eda.fs < LOWEST_EDA_HZ:
+        level = pd.Series(eda.values).where(lambda x: x.between(*VALID_MICROSIEMENS))
+        minute = ((eda.times + 1e-6) // MEASURE.window_s).astype(int)
+        return pd.DataFrame({"scl_mean": level.groupby(minute).mean(), "scr_count": np.nan})
+    table = extract(MEASURE.replace(features=("scl_mean", "scr_count")), recording)
+    noisy = too_noisy_for_responses(eda, MEASURE.window_s).reindex(table.index, fill_value=False)
+    return table[["scl_mean"]].assign(scr_count=table["scr_count"].mask(noisy))
+
+
 def minute_features(recording: Recording) -> pd.DataFrame:
     """A row for each whole minute: `start_s`, `usable`, `reason`, and features in their own units.
 
-    Those are `hr_mean` and `hr_sd` (bpm), and `rr_mean`, `rr_sd` and `rr_rmssd` (ms), after
-    cStress's rule for artefacts. `usable` is about them. With the sensors, there are also
-    `breath_rate` (a minute), `scl_mean` (µS) and `scr_count`.
+    Those are `hr_mean` and `hr_sd` (bpm), and `rr_mean`, `rr_sd` and `rr_rmssd` (ms), after the
+    "adaptive" rule of `signals.screen_beats`. `usable` is about them. With the sensors, there are
+    also `breath_rate` (a minute), `scl_mean` (µS) and `scr_count`. Where noise would inflate them,
+    a pulse wave's `hr_sd`, `rr_sd` and `rr_rmssd` and the skin's `scr_count` are NaN.
     """
     table = _measured(_best_heart(recording), MEASURE)
-    for channel, (least_hz, features) in OTHER_SENSORS.items():
-        if channel in recording.signals and recording.signals[channel].fs >= least_hz:
-            table = table.join(extract(MEASURE.replace(features=features), recording)[[*features]])
-    return table
+    if "resp" in recording.signals and recording.signals["resp"].fs >= LOWEST_RESP_HZ:
+        breathing = extract(MEASURE.replace(features=("breath_rate",)), recording)
+        table = table.join(breathing["breath_rate"])
+    return table.join(_skin(recording)) if "eda" in recording.signals else table
 
 
-def _intervals(recording: Recording) -> Stream | None:
-    return heart_streams(recording, fill_samples=MEASURE.fill_samples).get("rr")
+def _only(recording: Recording, minutes: pd.DataFrame, window_s: float) -> Recording:
+    """Without the heart's artefacts and unusable windows, which would skew the normalization."""
 
+    def within(windows: pd.Series, times: Array) -> Mask:
+        return windows.to_numpy().take((times // window_s).astype(int), mode="clip")
 
-def _only(recording: Recording, usable: Mask, window_s: float) -> Recording:
-    """Without the heart data of unusable windows, which would skew the normalization."""
-
-    def kept(times: Array) -> Mask:
-        return usable.take((times // window_s).astype(int), mode="clip")
-
-    signals, beats = dict(recording.signals), recording.beats
-    if not (beats or "hr" in signals) and (rr := _intervals(recording)):
-        beats = Beats(rr.times, rr.values / 1000)  # From the waveform.
-    if rate := signals.get("hr"):
-        signals["hr"] = replace(rate, values=np.where(kept(rate.times), rate.values, np.nan))
+    signals, beats = dict(recording.signals), _intervals(recording)
+    if not (rate := signals.get("hr")):
+        stream = heart_streams(replace(recording, signals={}, beats=beats))["hr"]
+        rate = Signal(stream.values, 1.0, "bpm")
+    values = np.where(within(minutes["usable"], rate.times), rate.values, np.nan)
+    signals["hr"] = replace(rate, values=values)
     if beats:
-        beats = Beats(beats.times[kept(beats.times)], beats.intervals[kept(beats.times)])
+        kept = within(minutes["rr_rmssd"].notna(), beats.times)
+        beats = Beats(beats.times[kept], beats.intervals[kept])
     return replace(recording, signals=signals, beats=beats)
 
 
@@ -210,7 +248,7 @@ def score(
     usable = minutes["usable"].to_numpy()
     minutes["probability"], count = np.nan, usable.sum() * window_s / 60
     if count >= LEAST_MINUTES:
-        found = model.predict(_only(best, usable, window_s)).reindex(minutes.index)
+        found = model.predict(_only(best, minutes, window_s)).reindex(minutes.index)
         minutes["probability"] = found["probability"].where(usable)
         lost = usable & minutes["probability"].isna()
         minutes.loc[lost, "reason"] = "for the model, " + found["reason"][lost].fillna("too short")
@@ -238,7 +276,7 @@ def score(
             "This is long enough to include sleep, beside which ordinary waking passes for stress. "
             "To compare waking time with itself, score it with, say, --hours 8-23."
         )
-    if p.count() and minutes["rr_mean"].isna().all():
+    if p.count() and minutes["rr_rmssd"].isna().all():
         warnings.append(
             "There are no beat intervals to use, so the scores rest on heart rate alone."
         )

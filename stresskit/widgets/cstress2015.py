@@ -76,7 +76,9 @@ def breath_detector(study: Study | None = None) -> Widget:
         bumps = np.interp(times, np.arange(0, 181, 0.7), rng.standard_normal(259))
         x = x + noise * np.nanstd(x) * bumps
         smooth, curve = signals.breath_curves(x, resp.fs, curve_s=curve_s)
-        found = signals.detect_breaths(x, resp.fs, curve_s=curve_s, amplitude_share=share)
+        found = signals.detect_breaths(
+            x, resp.fs, method="cstress", curve_s=curve_s, amplitude_share=share
+        )
         span = (max(times[-1] / 2 - 30, 0), times[-1] / 2 + 30)
         inside = (smooth.times >= span[0]) & (smooth.times <= span[1])
         peaks = found["peak"][found["peak"].between(*span)]

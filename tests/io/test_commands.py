@@ -214,6 +214,14 @@ def test_an_input_is_never_written_over(run, saved, tmp_path, link):
     assert (path.read_text(), list(target.parent.iterdir())) == (text, [target])
 
 
+def test_a_model_whose_threshold_is_text_is_refused_by_that_name(run, saved, tmp_path):
+    sk.Model.load().save(path := tmp_path / "model.json")
+    stored = json.loads(path.read_text())
+    stored["choices"]["threshold"] = "high"
+    refusal = run("score", EXAM, "--out", "x", "--model", saved(json.dumps(stored)), status=2).err
+    assert "threshold must be a number from 0 to 1; got 'high'" in refusal
+
+
 def test_a_failed_write_leaves_the_old_report_and_no_litter(run, saved, tmp_path, monkeypatch):
     run("score", EXAM, "--out", out := tmp_path / "out")
     before, calls = {path: path.read_bytes() for path in out.iterdir()}, []

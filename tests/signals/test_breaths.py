@@ -3,6 +3,7 @@ import pytest
 
 from stresskit import Beats, Recipe, Recording, Signal, extract, simulate
 from stresskit.features import BREATH_FEATURES, RSA_FEATURES
+from stresskit.papers.cstress2015 import match_events
 from stresskit.signals import detect_breaths, find_breaths
 from stresskit.simulate._body import lung_volume
 
@@ -12,7 +13,7 @@ RESP = 2 * lung_volume((T + 1) / 4, np.array(0.375))  # In for 1.5 s, and out fo
 RAW = Recipe(outliers="none", scaling="none", min_coverage=2 / 3, features=BREATH_FEATURES)
 
 
-@pytest.mark.parametrize("method", ["cstress", "plarre"])
+@pytest.mark.parametrize("method", ["prominence", "cstress", "plarre"])
 @pytest.mark.parametrize("unit", [1, 1e-6, 1000])
 def test_known_breaths(method, unit):
     breaths = detect_breaths(unit * (RESP + 7), FS, method=method)
@@ -35,6 +36,31 @@ def test_the_papers_limits():
         detect_breaths(np.sin(2 * np.pi * T / 0.7), FS).pipe(lambda b: b.end - b.start > 0.9).all()
     )
     assert len(detect_breaths(np.sin(2 * np.pi * T / 11), FS)) == 21
+
+
+@pytest.mark.parametrize(
+    ("period", "spread", "depth", "pauses"),
+    [
+        pytest.param(1.3, 0.1, 1, 0, id="fast"),
+        pytest.param(9, 0.1, 1, 0, id="slow"),
+        pytest.param(4, 0.35, 1, 0, id="irregular"),
+        pytest.param(3.5, 0.1, 0.25, 0, id="shallow by turns"),
+        pytest.param(4, 0.1, 1, 0.05, id="interrupted"),
+    ],
+)
+def test_breathing_of_every_kind_under_ripple_and_drift(period, spread, depth, pauses):
+    rng, t = np.random.default_rng(1), np.arange(900 * FS) / FS
+    resp = 0.04 * np.sin(7.5 * t) + 0.2 * np.sin(t / 9) + rng.normal(0, 0.02, len(t))
+    start, peaks = 1.0, []
+    while start < 885:
+        lasts, size = np.exp(rng.normal(0, spread, 2)) * [period, depth if start // 40 % 2 else 1]
+        resp += (
+            size * np.sin(np.interp(t - start, [0, 0.4 * lasts, lasts], [0, 0.5, 1]) * np.pi) ** 2
+        )
+        peaks.append(start + 0.4 * lasts)
+        start += lasts + 20 * (rng.random() < pauses)
+    counts = match_events(detect_breaths(resp, FS, duration_s=(0.9, 60)).peak, peaks, 1)
+    assert counts["false"] + counts["missed"] < 0.04 * len(peaks)
 
 
 def test_no_breath_spans_a_gap():
