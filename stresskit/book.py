@@ -60,8 +60,9 @@ def notice(*names: str, channels: Iterable[str] | None = None) -> None:
         text = (
             f"This page was made without the recordings of {', '.join(absent)}. Its tables, "
             "figures and scores for them come from recorded results, and plots of their signals "
-            f"are left out. To get them, run `stresskit data fetch {' '.join(absent)}`, and then "
-            "run the page or `make book` again."
+            f"are left out. To get them, run `make data` or "
+            f"`stresskit data fetch {' '.join(absent)}`, and then run the page or "
+            "`make book` again."
         )
         markup.Shown(markup.note(text)).display()
 

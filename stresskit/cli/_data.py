@@ -1,10 +1,9 @@
 """`stresskit data`."""
 
 import argparse
-import sys
 from typing import Any
 
-from stresskit.errors import DataUnavailableError
+from stresskit.errors import DataUnavailableError, StresskitError
 
 
 def register(commands: Any) -> None:
@@ -13,6 +12,7 @@ def register(commands: Any) -> None:
     actions.add_parser("list", help="show each set, and whether it is here").set_defaults(run=show)
     parser = actions.add_parser("fetch", help="download what is absent")
     parser.add_argument("names", nargs="*", metavar="NAME", help="data sets; all by default")
+    parser.add_argument("--core", action="store_true", help="only what `make book` fetches")
     parser.set_defaults(run=fetch)
 
 
@@ -21,26 +21,21 @@ def show(_: argparse.Namespace) -> None:
 
     for dataset in map(datasets.describe, datasets.names()):
         size = sum(file.size for file in dataset.files) / 1e6
-        state = "here" if datasets.available(dataset.name) else "absent"
+        core = datasets.available(dataset.name, datasets.CORE.get(dataset.name))
+        state = "here" if datasets.available(dataset.name) else "core" if core else "absent"
         print(f"{dataset.name:18}{size:6.1f} MB  {state:7} {dataset.title}")
 
 
 def fetch(options: argparse.Namespace) -> None:
     from stresskit import datasets
-    from stresskit.datasets import absent, obtain
 
-    wanted = [datasets.describe(name) for name in options.names or datasets.names()]
-    if size := sum(file.size for dataset in wanted for file in absent(dataset, None)):
-        print(f"{size / 1e6:.1f} MB of public data to download.", file=sys.stderr)
-    dead_hosts: set[str] = set()  # Shared, so that no host is waited for twice.
-    failures = {}
-    for dataset in wanted:
-        try:
-            obtain(dataset, None, dead_hosts)
-        except DataUnavailableError as error:
-            failures[dataset.name] = str(error)
-    if failures:
-        first, *others = failures
-        also = f" Also not fetched: {', '.join(others)}." if others else ""
-        raise DataUnavailableError(failures[first] + also)
-    print(f"Here and checked: {', '.join(dataset.name for dataset in wanted)}.")
+    if options.core and options.names:
+        raise StresskitError("Give either --core or the names of data sets, not both.")
+    wanted = datasets.CORE if options.core else dict.fromkeys(options.names or datasets.names())
+    if missing := datasets.fetch_each(wanted):
+        again = "--core" if options.core else " ".join(missing)
+        raise DataUnavailableError(
+            f"Missing: {', '.join(missing)}. What has arrived is kept: to resume, run "
+            f"`stresskit data fetch {again}`."
+        )
+    print(f"Here and checked{' (the core)' * options.core}: {', '.join(wanted)}.")

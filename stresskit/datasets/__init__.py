@@ -4,7 +4,8 @@ Files are looked for in `$STRESSKIT_DATA`, then in the user's cache, and are the
 the publisher, unless `STRESSKIT_OFFLINE=1`. Every file is checked against its SHA-256.
 """
 
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Mapping
 
 from stresskit.datasets import (
     _autosense,
@@ -19,9 +20,10 @@ from stresskit.datasets import (
     _wearable_stress,
     _welltory,
 )
-from stresskit.datasets._download import absent, obtain
+from stresskit.datasets._download import absent, download_size, obtain
 from stresskit.datasets._registry import Annotations, Dataset
-from stresskit.errors import StresskitError, check_choice
+from stresskit.datasets._transfer import Client
+from stresskit.errors import DataUnavailableError, StresskitError, check_choice
 from stresskit.recording import Study
 
 __all__ = ["annotations", "available", "describe", "fetch", "load", "names"]
@@ -41,6 +43,18 @@ _DATASETS = {
         _mitdb.DATASET,
         _bidmc.DATASET,
     )
+}
+
+# What `make book` fetches, as channels by set: real signals for every chapter. None is all.
+CORE: dict[str, tuple[str, ...] | None] = {
+    "gudb": None,
+    "noneeg": None,
+    "wearable-stress": ("hr", "beats"),
+    "stress-predict": ("hr", "beats"),
+    "autosense": None,
+    "cstress-model": None,
+    "mmash": None,
+    "welltory": None,
 }
 
 
@@ -63,6 +77,20 @@ def available(name: str, channels: Iterable[str] | None = None) -> bool:
 def fetch(name: str, channels: Iterable[str] | None = None) -> None:
     """Download whatever is absent, without reading it."""
     obtain(describe(name), channels)
+
+
+def fetch_each(wanted: Mapping[str, Iterable[str] | None]) -> list[str]:
+    """Fetch these channels of these sets, going on after a failure, and name those that failed."""
+    if size := sum(download_size(describe(name), each)[0] for name, each in wanted.items()):
+        print(f"{size / 1e6:.1f} MB of public data to download.", file=sys.stderr)
+    client, missing = Client(), []
+    for name, channels in wanted.items():
+        try:
+            obtain(describe(name), channels, client)
+        except DataUnavailableError as error:
+            print(error, file=sys.stderr)
+            missing.append(name)
+    return missing
 
 
 def load(name: str, channels: Iterable[str] | None = None) -> Study:

@@ -5,16 +5,20 @@ import os
 import sys
 import tempfile
 import zipfile
+import zlib
 from collections.abc import Iterable
-from dataclasses import replace
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
-from urllib.parse import quote, urlsplit
+from typing import Any
+from urllib.parse import quote
 
 from stresskit.cache import cache_folder
-from stresskit.datasets._registry import Dataset, File
+from stresskit.datasets._registry import Archive, Dataset, File
+from stresskit.datasets._transfer import AT_ONCE, Client, TransferError
 from stresskit.errors import DataUnavailableError
 
-TIMEOUT_S = (4.0, 20.0)  # To connect, and between two pieces of an answer.
+REQUEST_BYTES = 100_000  # One more request costs about as much time as these bytes.
 
 
 def _downloaded(dataset: Dataset, file: File) -> Path:
@@ -29,7 +33,11 @@ def _own_copy(dataset: Dataset, file: File) -> Path | None:
 
 
 def _zip(dataset: Dataset) -> File | None:
-    return File(dataset.archive.name, 0, dataset.archive.sha256, ()) if dataset.archive else None
+    """The archive as a file, if it has a checksum. A user may then hold it in place of the rest."""
+    archive = dataset.archive
+    return (
+        File(archive.name, archive.size, archive.sha256, ()) if archive and archive.sha256 else None
+    )
 
 
 def _matches(path: Path, file: File) -> bool:
@@ -69,112 +77,101 @@ def _find(dataset: Dataset, file: File) -> Path | None:
     return path if path.is_file() and _matches(path, file) else None
 
 
-def _download(dataset: Dataset, file: File, dead_hosts: set[str], progress: bool = False) -> Path:
-    """Try each source in turn. pooch writes to a temporary file, and moves it only if whole."""
-    import pooch
-    import requests
+def _worth_the_archive(dataset: Dataset, files: list[File]) -> bool:
+    singly = sum(file.size + REQUEST_BYTES for file in files)
+    return dataset.archive is not None and dataset.archive.size < singly
 
-    pooch.get_logger().setLevel("WARNING")
-    target, causes = _downloaded(dataset, file), []
-    for source in dataset.sources:
-        host = urlsplit(source).netloc
-        if host in dead_hosts:
-            causes.append(f"{host} cannot be reached")
-            continue
-        try:
-            downloader = pooch.HTTPDownloader(progress, timeout=TIMEOUT_S, chunk_size=1 << 16)
-            address, checksum = source + quote(file.path), f"sha256:{file.sha256}"
-            pooch.retrieve(address, checksum, target.name, target.parent, downloader=downloader)
-            return target
-        except requests.HTTPError as error:
-            status = error.response.status_code if error.response is not None else "an error"
-            causes.append(f"{host} answered {status}")
-        except requests.exceptions.ChunkedEncodingError:
-            causes.append(f"the connection to {host} was cut")
-        except requests.RequestException:
-            dead_hosts.add(host)
-            causes.append(f"{host} cannot be reached")
-        except ValueError:
-            causes.append(f"the file from {host} has the wrong SHA-256 checksum")
-        except OSError as error:
-            causes.append(f"{target.parent} cannot be written ({error.strerror or error})")
-            break
-    raise DataUnavailableError(
-        f"Could not download {file.path} of {dataset.name}: {'; '.join(causes)}. "
-        f"Try again, or set STRESSKIT_DATA to a folder that holds {dataset.name}/."
-    )
+
+def download_size(dataset: Dataset, channels: Iterable[str] | None) -> tuple[int, int]:
+    """The bytes and the requests that fetching what is absent takes, if nothing fails."""
+    files = absent(dataset, channels)
+    if dataset.archive and _worth_the_archive(dataset, files):
+        return dataset.archive.size, 1
+    return sum(file.size for file in files), len(files)
 
 
 def _unpack(dataset: Dataset, archive: Path) -> None:
-    """Copy the registry's files from a checked zip into the cache.
+    """Copy the registry's files from a zip into the cache, each only if its checksum holds.
 
     Names in the zip are only looked up, never used as paths, so it cannot write anywhere else.
     """
     try:
         with zipfile.ZipFile(archive) as members:
-            names = set(members.namelist())
+            names = {name.partition("/")[2]: name for name in members.namelist()}  # Under a folder.
+            names |= {name: name for name in members.namelist()}
             for file in dataset.files:
                 if file.path in names:
                     target = _downloaded(dataset, file)
                     target.parent.mkdir(parents=True, exist_ok=True)
                     with tempfile.TemporaryDirectory(dir=target.parent) as folder:
                         whole = Path(folder, target.name)
-                        whole.write_bytes(members.read(file.path))
+                        whole.write_bytes(members.read(names[file.path]))
                         if _matches(whole, file):
                             whole.replace(target)
-    except OSError as error:
+    except (OSError, zipfile.BadZipFile, zlib.error) as error:
         raise DataUnavailableError(f"Could not unpack {archive}: {error}.") from None
 
 
-def _from_archive(dataset: Dataset, offline: bool, dead_hosts: set[str]) -> str:
-    """Unpack the user's copy of the publisher's zip, or else a download. Say why if that fails."""
-    archive = _zip(dataset)
-    if not (archive and dataset.archive):
-        return ""
-    if path := _find(dataset, archive):
-        _unpack(dataset, path)
-    elif not offline:
-        print(f"Downloading {dataset.name}: {archive.path}", file=sys.stderr)
+def _bar(dataset: Dataset, size: int, what: str) -> Any:
+    from tqdm import tqdm
+
+    print(f"Downloading {dataset.name}: {what}, {size / 1e6:.1f} MB", file=sys.stderr)
+    return tqdm(total=size, unit="B", unit_scale=True, desc=dataset.name, leave=False)
+
+
+def _download_archive(dataset: Dataset, archive: Archive, client: Client) -> None:
+    file = _zip(dataset)
+    whole = partial(_matches, file=file) if file else zipfile.is_zipfile
+    target = cache_folder() / "data" / dataset.name / "archive.zip"
+    try:
+        with _bar(dataset, archive.size, "the publisher's archive") as bar:
+            client.get([archive.source + archive.name], target, whole, bar.update)
+    except TransferError as error:
+        print(f"No archive: {error}. Trying the files one by one.", file=sys.stderr)
+    else:
+        _unpack(dataset, target)
+        target.unlink()
+
+
+def _download_files(dataset: Dataset, files: list[File], client: Client) -> None:
+    def get(file: File) -> None:
+        addresses = [source + quote(file.remote or file.path) for source in dataset.sources]
+        whole = partial(_matches, file=file)
         try:
-            publisher = replace(dataset, sources=(dataset.archive.source,))
-            path = _download(publisher, archive, dead_hosts, progress=True)
-        except DataUnavailableError as error:
-            return str(error).partition(" Try again")[0]
-        _unpack(dataset, path)
-        path.unlink(missing_ok=True)
-    return ""
+            client.get(addresses, _downloaded(dataset, file), whole, bar.update)
+        except TransferError as error:
+            raise DataUnavailableError(
+                f"Could not download {file.path} of {dataset.name}: {error}. "
+                f"Try again, or set STRESSKIT_DATA to a folder that holds {dataset.name}/."
+            ) from None
+
+    size = sum(file.size for file in files)
+    with _bar(dataset, size, f"{len(files)} files") as bar, ThreadPoolExecutor(AT_ONCE) as pool:
+        list(pool.map(get, files))  # A failure cancels those that have not begun.
 
 
 def obtain(
-    dataset: Dataset, channels: Iterable[str] | None, dead_hosts: set[str] | None = None
+    dataset: Dataset, channels: Iterable[str] | None, client: Client | None = None
 ) -> dict[str, Path]:
-    """Checked local paths of the files that `channels` need, downloading those that are absent.
+    """Checked local paths of the files that `channels` need, downloading those that are absent."""
+    found: dict[File, Path | None] = dict.fromkeys(dataset.files_for(channels))
 
-    Hosts that do not answer are added to `dead_hosts`, and not tried again.
-    """
-    from tqdm import tqdm
+    def lacking() -> list[File]:
+        found.update({file: _find(dataset, file) for file, path in found.items() if not path})
+        return [file for file, path in found.items() if not path]
 
-    offline = os.environ.get("STRESSKIT_OFFLINE", "") not in ("", "0")
-    dead_hosts = set() if dead_hosts is None else dead_hosts
-    found = {file: _find(dataset, file) for file in dataset.files_for(channels)}
-    if dataset.archive and not all(found.values()):
-        if failure := _from_archive(dataset, offline, dead_hosts):
-            print(f"{failure} Trying a mirror.", file=sys.stderr)
-        found = {file: path or _find(dataset, file) for file, path in found.items()}
-    paths = {file.path: path for file, path in found.items() if path}
-    wanted = [file for file, path in found.items() if not path]
-    if not wanted:
-        return paths
-    size = sum(file.size for file in wanted)
-    if offline:
-        raise DataUnavailableError(
-            f"{dataset.name} lacks {len(wanted)} of its {len(found)} files, such as "
-            f"{wanted[0].path}, and STRESSKIT_OFFLINE forbids downloads. Unset it, or set "
-            f"STRESSKIT_DATA to a folder that holds {dataset.name}/."
-        )
-    print(f"Downloading {dataset.name}: {len(wanted)} files, {size / 1e6:.1f} MB", file=sys.stderr)
-    with tqdm(total=size, unit="B", unit_scale=True, desc=dataset.name, leave=False) as progress:
-        for file in wanted:
-            paths[file.path] = _download(dataset, file, dead_hosts)
-            progress.update(file.size)
-    return paths
+    if lacking() and (archive := _zip(dataset)) and (own := _find(dataset, archive)):
+        _unpack(dataset, own)
+    if wanted := lacking():
+        if os.environ.get("STRESSKIT_OFFLINE", "") not in ("", "0"):
+            raise DataUnavailableError(
+                f"{dataset.name} lacks {len(wanted)} of its {len(found)} files, such as "
+                f"{wanted[0].path}, and STRESSKIT_OFFLINE forbids downloads. Unset it, or set "
+                f"STRESSKIT_DATA to a folder that holds {dataset.name}/."
+            )
+        client = client or Client()
+        if dataset.archive and _worth_the_archive(dataset, wanted):
+            _download_archive(dataset, dataset.archive, client)
+        if wanted := lacking():
+            _download_files(dataset, wanted, client)
+    return {file.path: path or _downloaded(dataset, file) for file, path in found.items()}

@@ -152,6 +152,7 @@ DATASET = Dataset(
         "https://physionet.org/files/mmash/1.0.0/",
         "MMASH.zip",
         "ef91ee1b36b5849a6366b1918de82686ab278915d33c7f62133f07f741f70726",
+        23_800_000,
     ),
     sources=(
         "https://raw.githubusercontent.com/slowloris-98/HAR_MMASH/"

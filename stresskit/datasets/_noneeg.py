@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from stresskit.datasets._registry import Dataset, Paths, listed_files
+from stresskit.datasets._registry import Archive, Dataset, Paths, listed_files
 from stresskit.recording import Recording, Signal, Study, Task
 
 PEOPLE = 20
@@ -63,6 +63,7 @@ DATASET = Dataset(
     citation="Birjandtalab, Cogan, Pouyan and Nourani (2016). A non-EEG biosignals dataset for "
     "assessment and visualization of neurological status. IEEE SiPS. On PhysioNet",
     homepage="https://physionet.org/content/noneeg/1.0.0/",
+    archive=Archive("https://physionet.org/content/noneeg/get-zip/", "1.0.0/", size=3_900_000),
     sources=(
         "https://physionet.org/files/noneeg/1.0.0/",
         "https://raw.githubusercontent.com/J-Morocho/physioviz-django2.1/"

@@ -14,28 +14,36 @@ Annotations = Mapping[str, Mapping[str, Array]]  # By person, then by what is ma
 
 @dataclass(frozen=True)
 class File:
-    """One file. `channels` are those that need it; none means that every load does."""
+    """One file. `channels` are those that need it; none means that every load does.
+
+    `remote` is its path at the source, if that is not `path`.
+    """
 
     path: str
     size: int
     sha256: str
     channels: tuple[str, ...]
+    remote: str = ""
 
 
 @dataclass(frozen=True)
 class Archive:
-    """A zip that holds every file under its path. Its address is `source`, followed by `name`."""
+    """A zip of `size` bytes that holds every file. Its address is `source`, followed by `name`.
+
+    One that the publisher packs on demand has no `sha256`. Its files are checked all the same.
+    """
 
     source: str
     name: str
-    sha256: str
+    sha256: str = ""
+    size: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Dataset:
     """A public data set. A file's addresses are each of `sources`, followed by its path.
 
-    A publisher's `archive`, if there is one, is tried before them.
+    A publisher's `archive`, if there is one, is tried first where that is quicker.
     """
 
     name: str
@@ -70,7 +78,13 @@ def listed_files(name: str) -> tuple[File, ...]:
     """The rows of `registry/<name>.tsv`."""
     text = (Path(__file__).parent / "registry" / f"{name}.tsv").read_text(encoding="utf-8")
     return tuple(
-        File(row["path"], int(row["bytes"]), row["sha256"], tuple(row["channels"].split()))
+        File(
+            row["path"],
+            int(row["bytes"]),
+            row["sha256"],
+            tuple(row["channels"].split()),
+            row.get("remote", ""),
+        )
         for row in csv.DictReader(text.splitlines(), delimiter="\t")
     )
 

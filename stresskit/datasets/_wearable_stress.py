@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from stresskit.datasets._registry import Dataset, Paths, by_folder, listed_files
+from stresskit.datasets._registry import Archive, Dataset, Paths, by_folder, listed_files
 from stresskit.io import e4
 from stresskit.recording import Beats, Recording, Report, Signal, Study, Task
 
@@ -104,6 +104,9 @@ DATASET = Dataset(
     citation="Hongn, Bosch, Prado, Ferrández and Bonomini (2025). Wearable physiological signals "
     "under acute stress and exercise conditions. Scientific Data. doi:10.1038/s41597-025-04845-9",
     homepage="https://physionet.org/content/wearable-device-dataset/1.0.1/",
+    archive=Archive(
+        "https://physionet.org/content/wearable-device-dataset/get-zip/", "1.0.1/", size=73_100_000
+    ),
     sources=(
         "https://physionet.org/files/wearable-device-dataset/1.0.1/",
         "https://raw.githubusercontent.com/ClemHubble/jecc-stressors/"

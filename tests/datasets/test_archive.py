@@ -90,3 +90,11 @@ def test_offline_needs_the_users_own_zip_and_checks_it(server, tmp_path, monkeyp
     assert absent(toy, None) == []
     assert contents(obtain(toy, None)) == FILES
     assert own.is_file() and server.asked == []
+
+
+@pytest.mark.parametrize(("size", "first"), [(100, "/publisher/all.zip"), (10**6, "/mirror/")])
+def test_a_zip_packed_on_demand_is_taken_unless_it_is_far_larger(server, size, first):
+    toy = publish(server, {f"a-set-1.0/{name}": body for name, body in FILES.items()})
+    toy = replace(toy, archive=replace(toy.archive, sha256="", size=size))
+    assert contents(obtain(toy, None)) == FILES
+    assert all(path.startswith(first) for path in server.asked)

@@ -1,12 +1,18 @@
 """Downloads, from loopback only."""
 
+import errno
 import hashlib
+import itertools
+import runpy
 import socket
 from dataclasses import replace
+from pathlib import Path
+from unittest.mock import mock_open, patch
 
 import pytest
 
 from stresskit import DataUnavailableError, cli, datasets
+from stresskit.datasets import _transfer
 from stresskit.datasets._download import obtain
 from stresskit.datasets._registry import File
 
@@ -49,14 +55,74 @@ def test_only_the_channels_asked_for_are_fetched_and_only_once(server):
     assert server.asked == ["/publisher/a/hr.csv"]
 
 
-@pytest.mark.parametrize("cause", ["wrong SHA-256", "was cut", "cannot be reached", "answered 404"])
-def test_a_failure_names_its_cause_and_leaves_no_file(server, nobody, tmp_path, cause):
-    files = {"wrong SHA-256": {"a/hr.csv": b"other"}, "answered 404": {}}.get(cause, FILES)
-    server.cut = cause == "was cut"
-    source = nobody if cause == "cannot be reached" else serve(server, "publisher", files)
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(_transfer, "TIMEOUT_S", (3, 0.3))
+
+
+@pytest.mark.parametrize("fault", ["reset", "stall", "silence", "redirect", 429, 503])
+def test_a_passing_fault_is_outlasted(server, impatient, fault):
+    server.faults["/publisher/a/hr.csv"] = iter([fault] * 2)
+    assert (
+        obtain(toy(serve(server, "publisher")), ["hr"])["a/hr.csv"].read_bytes()
+        == FILES["a/hr.csv"]
+    )
+    assert len(server.asked) > 1
+
+
+@pytest.mark.parametrize(("fault", "waits"), [(429, [7, 7, 7, 7]), (503, [2, 4, 8])])
+def test_it_waits_as_long_as_it_is_told_or_else_longer_each_time(server, fault, waits):
+    server.faults["/publisher/a/hr.csv"] = iter([fault] * 4)
+    obtain(toy(serve(server, "publisher")), ["hr"])
+    assert server.waits == waits
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ("reset", "was cut"),
+        ("stall", "was cut"),
+        ("silence", "cannot be reached"),
+        ("page", "a web page in its place"),
+        (200, "wrong SHA-256"),
+        (404, "answered 404"),
+        (503, "answered 503"),
+    ],
+)
+def test_a_lasting_fault_is_named_and_leaves_no_file(server, impatient, tmp_path, fault, cause):
+    server.faults["/publisher/a/hr.csv"] = itertools.repeat(fault)
     with pytest.raises(DataUnavailableError, match=f"a/hr.csv of toy: .*{cause}"):
-        obtain(toy(source), ["hr"])
+        obtain(toy(serve(server, "publisher")), ["hr"])
     assert files_in(tmp_path) == []
+
+
+def test_a_full_disk_is_named_and_leaves_no_file(server, tmp_path):
+    opened = mock_open()
+    opened().write.side_effect = OSError(errno.ENOSPC, "No space left on device")
+    dataset = toy(serve(server, "publisher"), serve(server, "mirror"))
+    with patch("pathlib.Path.open", opened), pytest.raises(DataUnavailableError, match="No space"):
+        obtain(dataset, ["hr"])
+    assert (files_in(tmp_path), len(server.asked)) == ([], 1)
+
+
+def test_many_files_share_a_few_connections(server):
+    files = {f"{number}.csv": b"%d" % number for number in range(40)}
+    listed = (File(p, len(b), hashlib.sha256(b).hexdigest(), ()) for p, b in files.items())
+    paths = obtain(replace(toy(serve(server, "publisher", files)), files=tuple(listed)), None)
+    assert {name: path.read_bytes() for name, path in paths.items()} == files
+    assert len(server.connections) <= _transfer.AT_ONCE
+
+
+def test_a_damaged_download_is_fetched_again(server):
+    dataset = toy(serve(server, "publisher"))
+    obtain(dataset, ["hr"])["a/hr.csv"].write_bytes(b"damaged")
+    assert obtain(dataset, ["hr"])["a/hr.csv"].read_bytes() == FILES["a/hr.csv"]
+
+
+def test_the_core_is_within_its_budget(server):
+    sizes = [datasets.download_size(datasets.describe(n), c) for n, c in datasets.CORE.items()]
+    assert 0 < sum(size for size, _ in sizes) <= 100e6
+    assert sum(requests for _, requests in sizes) <= 300
 
 
 def test_the_mirror_stands_in_after_a_mismatch(server):
@@ -81,11 +147,32 @@ def test_an_own_copy_may_have_other_line_endings_but_not_other_content(server, t
         obtain(toy(), ["hr"])
 
 
-def test_fetch_says_how_much_and_goes_on_after_a_failure(server, nobody, monkeypatch, capsys):
-    sets = {"lost": replace(toy(nobody), name="lost"), "toy": toy(serve(server, "publisher"))}
+def test_fetch_goes_on_after_a_failure_and_says_how_to_resume(server, nobody, monkeypatch, capsys):
+    sets = {
+        "lost": replace(toy(nobody), name="lost"),
+        "cut": replace(toy(serve(server, "cut")), name="cut"),
+        "toy": toy(serve(server, "publisher")),
+    }
+    server.faults["/cut/a/eda.csv"] = itertools.repeat("reset")
     monkeypatch.setattr(datasets, "_DATASETS", sets)
     assert cli.main(["data", "fetch"]) == 2
     errors = capsys.readouterr().err
     assert "MB of public data" in errors
     assert "cannot be reached" in errors
+    assert errors.endswith("`stresskit data fetch lost cut`.\n")
     assert datasets.available("toy")
+
+    server.faults, server.asked = {}, []
+    assert cli.main(["data", "fetch", "cut"]) == 0
+    assert server.asked == ["/cut/a/eda.csv"]
+
+
+@pytest.mark.parametrize(("failures", "said"), [(1, "holds"), (99, "LACKS")])
+def test_binders_build_tries_again_and_says_what_it_lacks(
+    server, monkeypatch, capsys, failures, said
+):
+    server.faults["/publisher/a/hr.csv"] = iter([404] * failures)
+    monkeypatch.setattr(datasets, "_DATASETS", {"toy": toy(serve(server, "publisher"))})
+    monkeypatch.setattr(datasets, "CORE", {"toy": None})
+    runpy.run_path(str(Path(__file__).parents[2] / "postBuild"))
+    assert capsys.readouterr().out.startswith(f"The image {said} the recordings of toy")
