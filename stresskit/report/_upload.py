@@ -17,15 +17,25 @@ from stresskit.widgets import Download
 
 SAMPLE = "simulated-exam.csv"
 ON_SITE = "This is the report of a simulated sample. To upload a file, run this notebook."
+TOO_LARGE = (
+    "Jupyter drops an upload of over 10 MB, such as a day of ECG, without a word. Drag such a file "
+    "into the list of files on the left, or leave it where it is on this computer, and type "
+    "its path."
+)
 CHOICES = {"kind": KINDS, "unit": ("s", "ms"), "time_unit": ("s", "ms", "us", "ns", "min", "h")}
 TYPED = ("fs", "column", "timezone", "sheet")
 
 
 class Upload:
-    """A button that takes a file, and that file's report; a sample's until one is given.
+    """A button and a box that take a file or its path, and its report; a sample's until then.
 
-    Show it as the last line of a cell. The file stays in the kernel's memory. `model` is the
-    default model, unless you give another.
+    Show it as the last line of a cell. An upload stays in the kernel's memory, and Jupyter limits
+    it to 10 MB. A path has no such limit.
+
+    Parameters
+    ----------
+    model : Model, optional
+        What scores the file. The default model, unless you give another.
     """
 
     def __init__(self, model: Model | None = None) -> None:
@@ -55,31 +65,42 @@ class Upload:
             return {"description": "--" + name.replace("_", "-"), "layout": {"width": "16em"}}
 
         button = ipywidgets.FileUpload(description="Upload", layout={"width": "12em"})
+        path = ipywidgets.Text(description="Or a path", continuous_update=False)
         fields = {n: ipywidgets.Dropdown(options=["", *c], **looks(n)) for n, c in CHOICES.items()}
         fields |= {n: ipywidgets.Text(continuous_update=False, **looks(n)) for n in TYPED}
         panel, bar = ipywidgets.HTML(), ipywidgets.FloatProgress(description="Reading", max=1)
 
         def update(_: object = None) -> None:
             file: Any = data_folder("samples") / SAMPLE
-            settings = {}
-            if button.value:
+            settings = {n: f.value.strip() for n, f in fields.items() if f.value.strip()}
+            if typed := path.value.strip().strip('"'):  # Windows copies a path with quotes.
+                file = Path(typed).expanduser()
+            elif button.value:
                 file = io.BytesIO(button.value[-1]["content"])
                 file.name = Path(button.value[-1]["name"]).name
-                settings = {n: f.value.strip() for n, f in fields.items() if f.value.strip()}
-            panel.value, bar.layout.visibility = (
-                "",
-                "visible",
-            )  # Never an old report for a new file.
+            else:
+                settings = {}
+            panel.value = ""  # Never an old report for a new file.
+            bar.layout.visibility = "visible"
             with listening(lambda done, total: setattr(bar, "value", done / max(total, 1))):
                 panel.value = f'{markup.STYLE}<div class="sk">{self._markup(file, settings)}</div>'
             bar.layout.visibility = "hidden"
 
-        for control in (button, *fields.values()):
+        def uploaded(_: object) -> None:
+            if path.value:
+                path.value = ""  # This updates.
+            else:
+                update()
+
+        button.observe(uploaded, "value")
+        for control in (path, *fields.values()):
             control.observe(update, "value")
         update()
         row = ipywidgets.HBox([*fields.values()], layout={"flex_flow": "row wrap"})
         more = ipywidgets.Accordion([row], titles=["Options, if a message asks for one"])
-        return ipywidgets.VBox([ipywidgets.HBox([button, bar]), more, panel])
+        hint = ipywidgets.HTML(f'<div class="sk">{markup.note(TOO_LARGE)}</div>')
+        top = ipywidgets.HBox([button, path, bar, hint], layout={"flex_flow": "row wrap"})
+        return ipywidgets.VBox([top, more, panel])
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         if building_site():
