@@ -13,7 +13,7 @@ parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
 
 repository:
-  # The one place for the book's public address on GitHub. Setting it adds Binder and source buttons.
+  # The one place for the book's public address on GitHub. It adds Binder, Colab and source buttons.
   url: ""
   branch: main
 
@@ -31,6 +31,7 @@ sphinx:
     html_static_path: [notebooks/_static]
     html_css_files: [book.css]
     myst_heading_anchors: 3
+    nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_ipywidgets_js: {} # Widgets need no script from another host.
     nb_merge_streams: true

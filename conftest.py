@@ -1,6 +1,5 @@
 """Tests never download. What needs absent data is skipped, except in CI, where a skip fails."""
 
-import functools
 import os
 
 import pytest
@@ -8,6 +7,7 @@ import pytest
 from stresskit import datasets, simulate
 
 os.environ["STRESSKIT_OFFLINE"] = "1"
+pytest_plugins = ["tools.nbval_plugin"]
 
 
 def pytest_addoption(parser):
@@ -24,22 +24,9 @@ def pytest_ignore_collect(collection_path, config):
     return (collection_path.name == "release" and not config.getoption("--release")) or None
 
 
-def pytest_collectstart(collector):
-    if hasattr(collector, "skip_compare"):  # nbval compares what is printed, and not what is drawn.
-        collector.skip_compare += ("text/html", "text/plain")
-
-
-@functools.cache
-def _absent():
-    return [name for name in datasets.names() if not datasets.available(name)]
-
-
 def pytest_runtest_setup(item):
     needed = [name for mark in item.iter_markers("data") for name in mark.args]
-    source = getattr(getattr(item, "cell", None), "source", "")
-    if "book.recheck(" in source or ("book.has(" in source and item.cell.outputs):
-        needed = _absent()  # A notebook's cell that only checks, or prints, public data.
-    if absent := [name for name in needed if name in _absent()]:
+    if absent := [name for name in needed if not datasets.available(name)]:
         pytest.skip(f"needs public data: run `stresskit data fetch {' '.join(absent)}`")
 
 

@@ -23,6 +23,7 @@ dependencies:
   - scipy>=1.14
   - seaborn-base>=0.13.2
   - tqdm>=4.66
+  - urllib3>=2.6.3
   - pip
   - pip:
       - fitdecode>=0.10  # Not on conda-forge.

@@ -1,17 +1,20 @@
-"""How notebooks are stored, and that they run where the public data is absent."""
+"""How notebooks are stored, what of them is compared, and what they do without public data."""
 
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import nbformat
 import pytest
 import yaml
 
-from tools import notebooks
+from stresskit import book
+from stresskit.plots import markup
+from tools import colab, notebooks
 
 ROOT = Path(__file__).parent.parent
 ALL = sorted(ROOT.glob("notebooks/*/*.ipynb"))
-# A sample of the pages that use public data. `make release-check` builds them all without it.
-PUBLIC = [path for path in ALL if path.stem in ("replication", "gudb", "workbench", "04-labels")]
 
 
 def name(path):
@@ -37,13 +40,54 @@ def test_every_page_is_in_the_table_of_contents():
     assert files(yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))) == pages
 
 
-@pytest.mark.parametrize("path", PUBLIC, ids=name)
-def test_a_public_data_page_runs_without_the_data_and_says_so(path, tmp_path, monkeypatch):
-    from stresskit.cache import cache_folder
+@pytest.mark.parametrize("path", ALL, ids=name)
+def test_every_number_that_a_page_prints_or_quotes_from_a_table_is_compared(path):
+    if not (built := notebooks.EXECUTED / path.relative_to(ROOT)).exists():
+        pytest.skip("needs the built site: run `make book`")
+    notebook = notebooks.with_outputs(nbformat.read(path, 4), built)
+    unchecked = [
+        cell.source
+        for cell in notebook.cells
+        if notebooks.key_outputs(cell, notebook)
+        and notebooks.CHECKED not in cell.metadata.get("tags", [])
+    ]
+    assert unchecked == [], f"Run `python -m tools.notebooks --built {path}`."
 
-    (cache_folder() / "stages").mkdir(parents=True, exist_ok=True)
-    (tmp_path / "stages").symlink_to(cache_folder() / "stages")  # Saves refitting simulated data.
-    monkeypatch.setenv("STRESSKIT_DATA", str(tmp_path))
-    monkeypatch.setenv("STRESSKIT_CACHE", str(tmp_path))
-    outputs = [output for cell in notebooks.run(path).cells for output in cell.get("outputs", [])]
-    assert "made without the recordings" in str(outputs)
+
+@pytest.mark.parametrize("path", ALL, ids=name)
+def test_the_first_cell_is_colabs_with_the_repositorys_address(path):
+    notebook = nbformat.read(path, 4)
+    assert notebook == colab.with_first_cell(notebook), "Run `python -m tools.colab`."
+
+
+def test_a_changed_number_fails_in_a_line_or_in_a_quoted_table(tmp_path):
+    table = "book.table(pd.DataFrame({'auc': [%s]}), 'A score', data=None)"
+    cells = ["import pandas as pd\nfrom stresskit import book", "print(1.5)", *[table % 0.75] * 2]
+    prose = nbformat.v4.new_markdown_cell("The AUC is 0.75.")
+    notebook = nbformat.v4.new_notebook(cells=[prose, *map(nbformat.v4.new_code_cell, cells)])
+    nbformat.write(notebook, path := tmp_path / "page.ipynb")
+    notebook = notebooks.as_committed(notebooks.run(path))
+    notebook.cells[-3].source, notebook.cells[-1].source = "print(2.5)", table % 0.76
+    nbformat.write(notebook, path)
+    pytest_ = (sys.executable, "-m", "pytest", "-p", "tools.nbval_plugin", "--nbval-lax", "-q")
+    done = subprocess.run([*pytest_, f"--rootdir={tmp_path}", path], cwd=ROOT, capture_output=True)
+    assert done.stdout.startswith(b"..F.F ")
+
+
+def test_a_page_without_its_data_says_so_and_goes_on(tmp_path, monkeypatch, capsys):
+    """`make release-check` builds every page that way."""
+    for setting in ("STRESSKIT_DATA", "STRESSKIT_CACHE"):
+        monkeypatch.setenv(setting, str(tmp_path))
+    monkeypatch.setattr(book, "_obtain", book._obtain.__wrapped__)
+    monkeypatch.setattr(markup.Shown, "display", lambda shown: print(shown.markup))
+    book.notice("gudb")
+    assert "made without the recordings of gudb" in capsys.readouterr().out
+    assert not book.has("gudb")
+
+
+@pytest.mark.parametrize("path", ALL, ids=name)
+def test_a_page_loads_public_data_only_after_asking_whether_it_is_there(path):
+    code = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    loads = [source for source in code if re.search(r"datasets\.(load|annotations)\(", source)]
+    assert [source for source in loads if "book.has(" not in source] == []
+    assert "book.notice(" in "".join(code) or "book.has(" not in "".join(code)

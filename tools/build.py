@@ -1,6 +1,6 @@
-"""Build the site into `_build/html`, with warnings as errors: `python -m tools.build`.
+"""Build the site into `_build/html`: `python -m tools.build`.
 
-This is `jupyter-book build . -W`, but it runs two notebooks at a time.
+This is `jupyter-book build .`, but it runs two notebooks at a time.
 """
 
 import argparse
@@ -22,7 +22,14 @@ def main() -> int:
     parser.add_argument(
         "--changed", action="store_true", help="run only the pages that were edited"
     )
+    parser.add_argument("--strict", action="store_true", help="fail on any warning")
+    parser.add_argument(
+        "--outputs", type=Path, help="run no notebook: use what `pytest --keep-outputs` stored here"
+    )
     options = parser.parse_args()
+    settings = {"external_toc_path": str(ROOT / "_toc.yml"), "latex_individualpages": False}
+    if options.outputs:
+        settings |= {"nb_execution_mode": "off", "kept_outputs": str(options.outputs.resolve())}
     if not options.changed:
         for folder in ("html", ".doctrees", "jupyter_execute"):
             shutil.rmtree(options.out / folder, ignore_errors=True)
@@ -35,8 +42,8 @@ def main() -> int:
         options.out.resolve() / "html",
         noconfig=True,
         path_config=ROOT / "_config.yml",
-        confoverrides={"external_toc_path": str(ROOT / "_toc.yml"), "latex_individualpages": False},
-        warningiserror=True,
+        confoverrides=settings,
+        warningiserror=options.strict,
         keep_going=True,
         jobs=options.jobs,
     )

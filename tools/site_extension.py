@@ -3,12 +3,17 @@
 import json
 import os
 import re
+from pathlib import Path
 from typing import Any
 
 from tools import reference
 from tools.glossary_links import link_first_uses
 
-BINDER = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
+LAUNCHERS = {
+    "binderhub_url": "https://mybinder.org",
+    "notebook_interface": "jupyterlab",
+    "colab_url": "https://colab.research.google.com",
+}
 GENERATED = {"<!-- api -->": reference.api, "<!-- data citations -->": reference.data_citations}
 DRAWS = re.compile(r"plots\.figure\(|book\.(table|ledger|recheck)\(")
 TEACHES = re.compile(r"assert|^def |\.fit\(", re.MULTILINE)
@@ -37,6 +42,11 @@ def _name_toggles(app: Any, page: str, template: str, context: dict[str, Any], t
     context["generate_toctree_html"] = named
 
 
+def _take_kept_outputs(app: Any, page: str, source: list[str]) -> None:
+    if app.config.kept_outputs and app.env.doc2path(page).endswith(".ipynb"):
+        source[0] = Path(app.config.kept_outputs, f"{page}.ipynb").read_text(encoding="utf-8")
+
+
 def _fold_drawing(app: Any, page: str, source: list[str]) -> None:
     """Fold the code of a cell that draws a figure or a table, unless it checks an equation."""
     if app.env.doc2path(page).endswith(".ipynb"):
@@ -56,11 +66,11 @@ def _generate(app: Any, page: str, source: list[str]) -> None:
 
 
 def _link_repository(app: Any, config: Any) -> None:
-    """With `repository: url:` set in `_config.yml`, pages get Binder and source buttons."""
+    """With `repository: url:` set in `_config.yml`, pages get launch and source buttons."""
     options = config.html_theme_options
     if options.get("repository_url"):
         options["use_repository_button"] = True
-        options["launch_buttons"] = options.get("launch_buttons", {}) | BINDER
+        options["launch_buttons"] = options.get("launch_buttons", {}) | LAUNCHERS
 
 
 def _allow_parallel(app: Any) -> None:
@@ -72,8 +82,10 @@ def _allow_parallel(app: Any) -> None:
 
 def setup(app: Any) -> dict[str, Any]:
     os.environ["STRESSKIT_SITE"] = "1"  # Kernels inherit it, and widgets then give plain HTML.
+    app.add_config_value("kept_outputs", "", "env")
     app.connect("config-inited", _link_repository)
     app.connect("builder-inited", _allow_parallel)
+    app.connect("source-read", _take_kept_outputs)
     app.connect("source-read", _generate)
     app.connect("source-read", _fold_drawing)
     app.connect("doctree-resolved", link_first_uses)

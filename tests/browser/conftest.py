@@ -14,9 +14,9 @@ QUIET = [
 
 @pytest.fixture(scope="module")
 def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     if not (program := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("needs Chromium on PATH")
+        pytest.skip("needs Chromium on PATH, or its path in $CHROMIUM")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:

@@ -25,5 +25,5 @@ def run(tmp_path):
 @pytest.fixture
 def clone(run, tmp_path):
     """The last commit, without what lies uncommitted or built beside it."""
-    run("git", "clone", ROOT, "clone")
-    return tmp_path / "clone"
+    run("git", "clone", ROOT, "a clone")
+    return tmp_path / "a clone"

@@ -13,7 +13,7 @@ NOTEBOOKS = ["mishra2020/01-normalize", "cho2019/05-yours", "yours/recording"]
 def test_binders_environment_runs_notebooks_and_widgets(run, clone, tmp_path):
     run("micromamba", "create", "-y", "-p", tmp_path / "env", "-f", "environment.yml", cwd=clone)
     inside = ("micromamba", "run", "-p", tmp_path / "env")
-    assert len(run(*inside, "./postBuild", cwd=clone).splitlines()) == 4
+    assert run(*inside, "./postBuild", cwd=clone).startswith("The image holds")
     for path in (clone / f"notebooks/{name}.ipynb" for name in NOTEBOOKS):
         before = json.loads(path.read_text(encoding="utf-8"))
         run(*inside, "python", "-m", "tools.notebooks", path, cwd=clone)

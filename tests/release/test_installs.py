@@ -7,6 +7,14 @@ import numpy as np
 import pytest
 
 UV = (sys.executable, "-m", "uv")
+SYSTEMS = [
+    *(
+        f"{processor}-{system}"
+        for processor in ("x86_64", "aarch64")
+        for system in ("manylinux_2_28", "apple-darwin")
+    ),
+    "x86_64-pc-windows-msvc",
+]
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])
@@ -53,3 +61,14 @@ def test_the_tests_pass_at_each_end_of_the_declared_range(versions, run, clone, 
     site = [f"--ignore=tests/{name}" for name in ("browser", "test_notebooks.py")]
     options = ("-q", "-n2", "--dist=loadfile", "--tb=short", "--nbval-lax")
     run(python, "-m", "pytest", *options, *site, "tests", "notebooks", cwd=clone)
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13", "3.14"])
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_the_lock_installs_from_wheels_alone(system, python, run, clone):
+    target = ("--only-binary=:all:", f"--python-platform={system}", f"--python-version={python}")
+    pinned = ("--extra=dev", "-c", "requirements.lock", "pyproject.toml")
+    resolved = run(*UV, "pip", "compile", "--no-annotate", *target, *pinned, cwd=clone)
+    locked = (clone / "requirements.lock").read_text(encoding="utf-8").split()
+    assert {word for word in resolved.split() if "==" in word} <= set(locked)
+    assert "av==" in resolved

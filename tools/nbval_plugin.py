@@ -1,0 +1,61 @@
+"""What the book adds to nbval: tables are compared too, and one run can also feed the site."""
+
+import os
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import pytest
+
+from stresskit import datasets
+from tools.notebooks import tables
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption(
+        "--keep-outputs", type=Path, help="run notebooks as for the site, and store them here"
+    )
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    if config.getoption("--keep-outputs"):
+        os.environ["STRESSKIT_SITE"] = "1"
+
+
+def _keep(item: Any, folder: Path) -> None:
+    notebook = item.parent.nb
+    item.cell.outputs = item.test_outputs or []
+    if item.cell is [cell for cell in notebook.cells if cell.cell_type == "code"][-1]:
+        path = folder / item.path.relative_to(item.config.rootpath)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(notebook, path)
+
+
+def _skip_without_data(source: str) -> None:
+    guarded = "book.has(" in source or "book.recheck(" in source
+    if guarded and not all(map(datasets.available, datasets.names())):
+        pytest.skip("needs public data: run `make data`")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: Any) -> Generator[None]:
+    if not hasattr(item, "cell"):
+        return (yield)
+    compare = item.compare_outputs
+
+    def compare_text(outputs: list[Any], stored: list[Any]) -> bool:
+        text = [output for output in outputs if output.output_type == "stream"]
+        with_tables = any(output.output_type == "display_data" for output in stored)
+        if not (same := compare(text + tables(outputs) * with_tables, stored)):
+            _skip_without_data(item.cell.source)
+        return same
+
+    item.compare_outputs = compare_text
+    try:
+        yield
+    finally:
+        if folder := item.config.getoption("--keep-outputs"):
+            _keep(item, folder)
+    if any("Not recomputed" in output.get("text", "") for output in item.test_outputs):
+        _skip_without_data(item.cell.source)
