@@ -1,27 +1,26 @@
-"""A disk cache for costly pure functions.
+"""A disk cache for costly pure functions. Its folder can be deleted at any time."""
 
-An entry is keyed by the arguments, by the source of the function's module and of every module
-of ours that it imports, and by the libraries' versions. It can therefore never be stale, and
-the folder can be deleted at any time.
-"""
-
-import ast
+import atexit
 import contextlib
 import functools
-import hashlib
 import os
-import pickle
-import tempfile
+import shutil
+import time
 from collections.abc import Callable
+from datetime import timedelta
 from importlib import metadata
 from pathlib import Path
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
+
+import joblib
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
+# It holds users' beats, so it forgets: first what has gone unused for longest.
+MOST_BYTES, LONGEST_UNUSED = 500 * 10**6, timedelta(days=30)
+TRIM_EVERY_S = 60
 _LIBRARIES = ("numpy", "pandas", "scikit-learn", "scipy")
-_ROOT = Path(__file__).parent.parent
 
 
 def cache_folder() -> Path:
@@ -33,50 +32,52 @@ def cache_folder() -> Path:
     return Path(pooch.os_cache("stresskit"))
 
 
-def _sources(module: str, found: dict[str, bytes]) -> dict[str, bytes]:
-    """Add to `found` the source of `module` and of all that it imports from this package."""
-    stem = _ROOT.joinpath(*module.split("."))
-    path = next((p for p in (stem.with_suffix(".py"), stem / "__init__.py") if p.is_file()), None)
-    if path and module.startswith("stresskit.") and module not in found:
-        found[module] = path.read_bytes()
-        for node in ast.walk(ast.parse(found[module])):
-            if isinstance(node, ast.ImportFrom) and node.module:
-                for name in (node.module, *(f"{node.module}.{a.name}" for a in node.names)):
-                    _sources(name, found)
-    return found
-
-
 @functools.cache
-def code_version(module: str) -> str:
-    versions = [metadata.version(library) for library in _LIBRARIES]
-    return hashlib.sha256(
-        repr((sorted(_sources(module, {}).items()), versions)).encode()
-    ).hexdigest()
+def version() -> str:
+    """A digest of our source, the public data's checksums and the libraries' versions."""
+    root = Path(__file__).parent
+    files = sorted([*root.rglob("*.py"), *root.glob("datasets/registry/*")])
+    return joblib.hash(([f.read_bytes() for f in files], [*map(metadata.version, _LIBRARIES)]))
+
+
+def _entry(key: str, compute: Callable[[], T]) -> T:
+    return compute()
+
+
+def _trim(memory: joblib.Memory) -> None:
+    with contextlib.suppress(OSError):
+        memory.reduce_size(bytes_limit=MOST_BYTES, age_limit=LONGEST_UNUSED)
+
+
+@functools.lru_cache(maxsize=1)
+def _store(folder: Path, period: int) -> Callable[..., Any]:
+    """`_entry` on disk. The folder is trimmed once in each period, and at exit."""
+    for unbounded in folder.glob("[!j]*"):  # Release 0.1 had a folder for each function.
+        shutil.rmtree(unbounded, ignore_errors=True)
+    try:
+        memory = joblib.Memory(str(folder), verbose=0)
+        store = memory.cache(_entry, ignore=["compute"])
+    except OSError:  # A read-only disk only costs time.
+        return _entry
+    _trim(memory)
+    atexit.unregister(_trim)
+    atexit.register(_trim, memory)
+    return store
 
 
 def cached(function: Callable[P, T]) -> Callable[P, T]:
-    """Keep `function`'s results on disk, unless `STRESSKIT_NO_CACHE=1`.
+    """Keep `function`'s results on disk, by its arguments and `version`.
 
-    Arguments must be plain data. For a user's function or estimator, whose source the key
-    cannot see, call `function.__wrapped__`.
+    `STRESSKIT_NO_CACHE=1` turns that off. Arguments must be plain data. For a user's function or
+    estimator, whose source the key cannot see, call `function.__wrapped__`.
     """
 
     @functools.wraps(function)
     def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
-        import joblib
-
         if os.environ.get("STRESSKIT_NO_CACHE") == "1":
             return function(*args, **kwargs)
-        key = joblib.hash((code_version(function.__module__), args, kwargs))
-        path = cache_folder() / "stages" / function.__name__ / key
-        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
-            return pickle.loads(path.read_bytes())
-        value = function(*args, **kwargs)
-        with contextlib.suppress(OSError):  # A read-only or full disk only costs time.
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-                pickle.dump(value, file)
-            Path(file.name).replace(path)
-        return value
+        key = joblib.hash((version(), function.__module__, function.__name__, args, kwargs))
+        store = _store(cache_folder() / "stages", int(time.monotonic() // TRIM_EVERY_S))
+        return store(key, lambda: function(*args, **kwargs))
 
     return wrapper

@@ -11,7 +11,7 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from stresskit.cache import code_version
+from stresskit.cache import version
 from stresskit.errors import StresskitError, check_choice
 from stresskit.evaluation._evaluate import evaluate
 from stresskit.evaluation.result import Result, compare
@@ -117,7 +117,7 @@ def _stored(path: Path) -> dict[str, Any] | None:
 
 def _paths(folder: Path, base: Recipe, recipes: list[Recipe], study: Study) -> list[Path]:
     """A file for each variant, named by all that its scores depend on."""
-    common = code_version(__name__) + joblib.hash(study) + base.to_json()
+    common = version() + joblib.hash(study) + base.to_json()
     keys = (hashlib.sha256((common + recipe.to_json()).encode()).hexdigest() for recipe in recipes)
     return [folder / f"{key[:20]}.json" for key in keys]
 
