@@ -23,15 +23,19 @@ from stresskit.features._instant import (
 )
 from stresskit.features._sensors import KINDS, SENSORS
 from stresskit.features._skin import SKIN_FEATURES
-from stresskit.features._sliding import sliding_features
+from stresskit.features._statistics import STATISTICS
 from stresskit.features._stream import Reading, Sensor, Stream
 from stresskit.features._waveforms import WAVEFORMS
+from stresskit.features._windowed import Windowed
 from stresskit.features._windows import (
     LEAST_VALUES,
     Feature,
     feature_name,
+    features_at,
+    sliding_features,
     stream_of,
     streams_of,
+    whole_windows,
     window_features,
 )
 

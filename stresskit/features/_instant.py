@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from stresskit import normalize
-from stresskit.features._sequences import PLACES
+from stresskit.features._statistics import PLACES
 from stresskit.features._stream import Flaw, Kind, Reading, Sensor, Stream
 from stresskit.recording import Array, Beats, Recording, Signal
 from stresskit.signals import bridge, measure_pulse, remove_breathing, screen_beats

@@ -1,37 +1,73 @@
 """The statistics of a stream's values in each window."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-import pandas as pd
+from scipy.signal import lombscargle
 
-from stresskit.features._sequences import SEQUENCE_STATISTICS
 from stresskit.features._windowed import Windowed
+from stresskit.recording import Array
+from stresskit.stats import ratio
+
+PLACES = 20
+LOW_HZ, HIGH_HZ, STEP_HZ = (0.04, 0.15), (0.15, 0.4), 0.005  # Cho 2019's bands.
 
 
-def _time_mean(windows: Windowed) -> pd.Series:
-    weighted = windows.rows["value"] * windows.rows["seconds"]
-    return weighted.groupby(level=0).sum() / windows["seconds"].sum()
+def _sum(table: Array) -> Array:
+    """From left to right, so that no other window's length can change its last digit."""
+    return np.nancumsum(table, axis=1)[:, -1]
 
 
-STATISTICS: dict[str, Callable[[Windowed], pd.Series]] = {
-    "mean": lambda windows: windows["value"].mean(),
-    "median": lambda windows: windows["value"].median(),
-    "max": lambda windows: windows["value"].max(),
-    "min": lambda windows: windows["value"].min(),
-    "sd": lambda windows: windows["value"].std(),
-    "variance": lambda windows: windows["value"].var(),
-    "p80": lambda windows: windows.quantiles[0.8],
-    "p20": lambda windows: windows.quantiles[0.2],
-    "qd": lambda windows: (windows.quantiles[0.75] - windows.quantiles[0.25]) / 2,
-    "rmssd": lambda windows: np.sqrt(windows["squared_step"].mean()),
-    "lf": lambda windows: windows.bands["lf"],
-    "mf": lambda windows: windows.bands["mf"],
-    "hf": lambda windows: windows.bands["hf"],
-    "lfhf": lambda windows: windows.bands["lf"] / windows.bands["hf"],
-    "timemean": _time_mean,
-    "sum": lambda windows: windows["value"].sum(),
-    "count": lambda windows: windows["value"].count(),
-    **SEQUENCE_STATISTICS,
+def _mean(table: Array, lost: int = 0) -> Array:
+    return ratio(_sum(table), (~np.isnan(table)).sum(axis=1) - lost)
+
+
+def _variance(table: Array) -> Array:
+    return _mean((table - _mean(table)[:, None]) ** 2, lost=1)
+
+
+def _band(windows: Windowed, band: tuple[float, float]) -> Array:
+    """The variance in one of Cho's bands, from the Lomb–Scargle periodogram."""
+    radians = 2 * np.pi * np.arange(band[0] + STEP_HZ / 2, band[1], STEP_HZ)
+
+    def power(times: Array, x: Array) -> float:
+        if len(x) < 3:
+            return np.nan
+        return 2 * np.diff(times).mean() * STEP_HZ * lombscargle(times, x - x.mean(), radians).sum()
+
+    return windows.each(power)
+
+
+def _at(windows: Windowed, place: int) -> Array:
+    """The value at one of 20 evenly spaced times, which gives every window the same length."""
+    return windows.each(partial(np.interp, (place - 0.5) * windows.window_s / PLACES))
+
+
+STATISTICS: dict[str, Callable[[Windowed], Array]] = {
+    "mean": lambda w: _mean(w.values),
+    "median": lambda w: w.quantile(0.5),
+    "max": lambda w: w.quantile(1),
+    "min": lambda w: w.quantile(0),
+    "sd": lambda w: np.sqrt(_variance(w.values)),
+    "variance": lambda w: _variance(w.values),
+    "p80": lambda w: w.quantile(0.8),
+    "p20": lambda w: w.quantile(0.2),
+    "qd": lambda w: (w.quantile(0.75) - w.quantile(0.25)) / 2,
+    "rmssd": lambda w: np.sqrt(_mean(w.steps**2)),
+    "lf": lambda w: w.bands[0],
+    "mf": lambda w: w.bands[1],
+    "hf": lambda w: w.bands[2],
+    "lfhf": lambda w: ratio(w.bands[0], w.bands[2]),
+    "timemean": lambda w: ratio(_sum(w.values * w.seconds), w.covered_s),
+    "sum": lambda w: _sum(w.values),
+    "count": lambda w: w.count * 1.0,
+    # Cho 2019's engineered features, and the sequence itself.
+    "change": lambda w: w.each(lambda _, x: x[-1] - x[0]),
+    "sdsd": lambda w: np.sqrt(_variance(w.steps)),
+    "over50": lambda w: ratio((np.abs(w.steps) > 50).sum(axis=1), w.count),
+    "lowband": partial(_band, band=LOW_HZ),
+    "highband": partial(_band, band=HIGH_HZ),
+    "bandratio": lambda w: ratio(_band(w, LOW_HZ), _band(w, HIGH_HZ)),
+    **{f"at{place}": partial(_at, place=place) for place in range(1, PLACES + 1)},
 }
-ZERO_WITHOUT_EVENTS = ("sum", "count")

@@ -1,73 +1,98 @@
-"""A stream's values by window, and what several statistics share."""
+"""A stream cut into windows, which may overlap."""
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import pandas as pd
+
+from stresskit.features._stream import Stream
+from stresskit.recording import Array
+from stresskit.stats import ratio
 
 BAND_EDGES_HZ = (0.1, 0.2, 0.3, 0.4)  # Low, medium and high: Hovsepian 2015, Table 1.
 STEPS_PER_BAND = (10, 200)  # At least, and at most.
 LEAST_SPECTRUM_VALUES = 10
 
 
-def band_powers(
-    times: np.ndarray,
-    sums: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]],
-    count: np.ndarray,
-    spacing_s: np.ndarray,
-    window_s: float,
-) -> np.ndarray:
-    """The variance in each band (rows) and window, from the Lomb–Scargle periodogram.
-
-    SciPy's takes one window a call; this takes all at once, and a test holds them equal. Given a
-    complex wave at `times`, `sums` returns each window's sum of the wave times the centred values,
-    and of the wave squared.
-    """
-    width = BAND_EDGES_HZ[1] - BAND_EDGES_HZ[0]
-    steps = int(np.clip(round(window_s / 6), *STEPS_PER_BAND))
-    wave = np.exp(2j * np.pi * times * (BAND_EDGES_HZ[0] + width / steps / 2))
-    turn = np.exp(2j * np.pi * times * width / steps)
-    power = np.zeros((len(BAND_EDGES_HZ) - 1, len(count)))
-    for step in range(len(power) * steps):
-        fit, lag = sums(wave)
-        explained = count * np.abs(fit) ** 2 - (fit**2 * lag.conj()).real
-        power[step // steps] += explained / np.maximum(count**2 - np.abs(lag) ** 2, 1e-9)
-        wave *= turn
-    return np.where(count >= LEAST_SPECTRUM_VALUES, power * 2 * spacing_s * width / steps, np.nan)
-
-
 class Windowed:
-    """A stream's known values: `rows` of `time`, `value`, `seconds` and `squared_step`.
+    """A stream's known values in each window [start, start + window_s).
 
-    The index is the window's number, in order.
+    A table, such as `values`, has a row a window, which is filled up with NaN.
     """
 
-    def __init__(self, rows: pd.DataFrame, window_s: float) -> None:
-        self.rows, self.window_s = rows, window_s
-        self._groups = rows.groupby(level=0)
+    def __init__(self, stream: Stream, starts: Array, window_s: float) -> None:
+        known = ~np.isnan(stream.values)
+        self.starts, self.window_s = starts, window_s
+        self._times, self._values = stream.times[known], stream.values[known]
+        self._seconds = stream.seconds[known]
+        self._steps = np.where(stream.adjacent, np.diff(stream.values, prepend=np.nan), np.nan)[
+            known
+        ]
+        self._first, self._last = np.searchsorted(self._times, [starts, starts + window_s])
+        self.count = self._last - self._first
+        self.covered_s = self._total(self._seconds)
 
-    def __getitem__(self, column: str) -> Any:
-        return self._groups[column]
+    def _total(self, series: np.ndarray) -> np.ndarray:
+        """Each window's sum, as the difference of two running sums (Sarker 2016)."""
+        running = np.concatenate([[0], np.cumsum(series)])
+        return running[self._last] - running[self._first]
+
+    def _table(self, series: Array) -> Array:
+        places = self._first[:, None] + np.arange(self.count.max(initial=2))
+        return np.append(series, np.nan)[np.where(places < self._last[:, None], places, -1)]
 
     @cached_property
-    def quantiles(self) -> pd.DataFrame:
-        shares = [0.2, 0.25, 0.75, 0.8]
-        table = self["value"].quantile(shares).to_numpy().reshape(-1, len(shares))
-        return pd.DataFrame(table, index=self.rows.index.unique(), columns=shares)
+    def values(self) -> Array:
+        return self._table(self._values)
+
+    @property
+    def seconds(self) -> Array:
+        return self._table(self._seconds)
+
+    @property
+    def steps(self) -> Array:
+        """Successive differences. None spans a gap, a dropped value or the edge of a window."""
+        return self._table(self._steps)[:, 1:]
 
     @cached_property
-    def bands(self) -> pd.DataFrame:
-        windows, first, count = np.unique(self.rows.index, return_index=True, return_counts=True)
-        power = np.zeros((len(BAND_EDGES_HZ) - 1, 0))
-        if len(windows):
-            swing = (self.rows["value"] - self["value"].transform("mean")).to_numpy()
+    def _sorted(self) -> Array:
+        return np.sort(self.values)
 
-            def sums(wave: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-                return np.add.reduceat(swing * wave, first), np.add.reduceat(wave * wave, first)
+    def quantile(self, share: float) -> Array:
+        place, rows = share * np.maximum(self.count - 1, 0), np.arange(len(self.count))
+        low, high = (self._sorted[rows, end(place).astype(int)] for end in (np.floor, np.ceil))
+        return low + (high - low) * (place % 1)
 
-            times = self.rows["time"].to_numpy() % self.window_s
-            spacing = self["seconds"].mean().to_numpy()
-            power = band_powers(times, sums, count, spacing, self.window_s)
-        return pd.DataFrame(power.T, index=windows, columns=["lf", "mf", "hf"])
+    def inside(self, window: int) -> Array:
+        return self._values[self._first[window] : self._last[window]]
+
+    def each(self, statistic: Callable[[Array, Array], float]) -> Array:
+        """`statistic` of each window's times, from its start, and values; NaN if it has none."""
+        spans = zip(self.starts, map(slice, self._first, self._last), self.count, strict=True)
+        return np.array(
+            [
+                statistic(self._times[span] - start, self._values[span]) if count else np.nan
+                for start, span, count in spans
+            ]
+        )
+
+    @cached_property
+    def bands(self) -> Array:
+        """The variance in each band (rows) and window, from the Lomb–Scargle periodogram.
+
+        SciPy's takes one window a call; this takes all at once, and a test holds them equal.
+        """
+        width, count = BAND_EDGES_HZ[1] - BAND_EDGES_HZ[0], self.count
+        steps = int(np.clip(round(self.window_s / 6), *STEPS_PER_BAND))
+        swing = self._values - self._values[:1]  # Keeps the running sums small.
+        mean = ratio(self._total(swing), count)
+        wave = np.exp(2j * np.pi * self._times * (BAND_EDGES_HZ[0] + width / steps / 2))
+        turn = np.exp(2j * np.pi * self._times * width / steps)
+        power = np.zeros((len(BAND_EDGES_HZ) - 1, len(count)))
+        for step in range(len(power) * steps):
+            fit, lag = self._total(swing * wave) - mean * self._total(wave), self._total(wave**2)
+            explained = count * np.abs(fit) ** 2 - (fit**2 * lag.conj()).real
+            power[step // steps] += explained / np.maximum(count**2 - np.abs(lag) ** 2, 1e-9)
+            wave *= turn
+        power *= (self.quantile(1) > self.quantile(0)) * ratio(self.covered_s, count)
+        return np.where(count >= LEAST_SPECTRUM_VALUES, power * 2 * width / steps, np.nan)

@@ -1,17 +1,18 @@
-"""Statistics of streams over windows of fixed length."""
+"""The one window engine: which windows are usable, and their features."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stresskit.errors import StresskitError
 from stresskit.features._sensors import ALIASES, KINDS
-from stresskit.features._statistics import STATISTICS, ZERO_WITHOUT_EVENTS
+from stresskit.features._statistics import STATISTICS
 from stresskit.features._stream import Flaw, Stream
 from stresskit.features._windowed import Windowed
-from stresskit.recording import Array, Mask
+from stresskit.recording import Array
 
 Feature = str | Callable[[Mapping[str, Array]], float]
 
@@ -43,47 +44,79 @@ def streams_of(features: Iterable[Feature]) -> set[str]:
     return asked | {other for s in asked for other in (KINDS[s].within, KINDS[s].uses) if other}
 
 
-def _enough(stream: Stream, window_s: float, count: int, coverage: float, least: int) -> Mask:
-    window = np.floor(stream.times / window_s).astype(int)
-    known = ~np.isnan(stream.values) & (window >= 0) & (window < count)
-    covered = np.bincount(window[known], stream.seconds[known], count) / window_s
-    return (covered >= coverage) & (np.bincount(window[known], None, count) >= least)
-
-
-def _by_window(stream: Stream, window_s: float, enough: Mask) -> Windowed:
-    """The known values of the windows that have enough of them."""
-    window = np.floor(stream.times / window_s).astype(int)
-    # A successive difference never spans a gap, a dropped value or the edge of a window.
-    follows = stream.adjacent & (np.diff(window, prepend=-1) == 0)
-    step = np.where(follows, np.diff(stream.values, prepend=np.nan), np.nan)
-    known = ~np.isnan(stream.values) & (window >= 0) & (window < len(enough))
-    known[known] = enough[window[known]]
-    columns = {
-        "time": stream.times[known],
-        "value": stream.values[known],
-        "seconds": stream.seconds[known],
-        "squared_step": step[known] ** 2,
-    }
-    return Windowed(pd.DataFrame(columns, index=window[known]), window_s)
-
-
-def _chief_flaws(flaws: Sequence[Flaw], window_s: float, count: int) -> np.ndarray:
+def _chief_flaws(flaws: Sequence[Flaw], starts: Array, window_s: float) -> np.ndarray:
     """For each window, " (the flaw that fills most of it)", or "" if it has none."""
     table = pd.DataFrame(list(flaws), columns=["start", "end", "cause"])
-    names, seconds = [""], [np.full(count, 1e-6)]
+    names, seconds = [""], [np.full(len(starts), 1e-6)]
     for cause, spans in table.sort_values("start").groupby("cause"):
         edges = np.maximum.accumulate(spans[["start", "end"]].to_numpy().ravel())
         so_far = np.r_[0, np.cumsum(np.diff(edges) * (np.arange(1, len(edges)) % 2))]
         names.append(f" ({cause})")
-        seconds.append(np.diff(np.interp(np.arange(count + 1) * window_s, edges, so_far)))
+        seconds.append(
+            np.interp(starts + window_s, edges, so_far) - np.interp(starts, edges, so_far)
+        )
     return np.array(names, dtype=object)[np.argmax(seconds, axis=0)]
 
 
-def _own_feature(
-    feature: Callable[[Mapping[str, Array]], float], values: Mapping[str, Windowed], window: int
-) -> float:
-    inside = {name: of.rows["value"].loc[window:window].to_numpy() for name, of in values.items()}
-    return float(feature({name: np.array([]) for name in KINDS} | inside))
+def whole_windows(duration: float, window_s: float) -> Array:
+    """The starts of the windows that follow one another from time 0."""
+    return np.arange(int(duration / window_s + 1e-9), dtype=np.float64) * window_s
+
+
+def features_at(
+    starts: Array,
+    streams: Mapping[str, Stream],
+    features: Sequence[Feature],
+    *,
+    window_s: float,
+    min_coverage: float,
+    limits: Mapping[str, tuple[float, int]],
+    absent: Collection[str] = (),
+) -> pd.DataFrame:
+    """What `window_features` describes, for windows that start anywhere and may overlap."""
+    rules = dict.fromkeys(streams, (min_coverage, LEAST_VALUES)) | dict(limits)
+    rules |= {name: (0.0, kind.least) for name, kind in KINDS.items() if kind.within}
+    cut = {name: Windowed(stream, starts, window_s) for name, stream in streams.items()}
+    enough = {
+        name: (w.covered_s >= rules[name][0] * window_s - 1e-7) & (w.count >= rules[name][1])
+        for name, w in cut.items()
+    }
+    # Events count where the stream that they lie within is good.
+    good = {n: enough.get((n in KINDS and KINDS[n].within) or n, enough[n]) for n in streams}
+
+    asked = {name for name in streams_of(features) if KINDS[name].least or not KINDS[name].within}
+    asked = asked - set(absent) or asked
+    needed = {name for name in asked if not KINDS[name].optional or name in limits}
+    if "hr" not in needed:
+        needed = asked
+    reason = np.full(len(starts), "", dtype=object)
+    for name in reversed([name for name in KINDS if name in needed]):
+        if name not in streams:
+            reason[:] = f"no {KINDS[name].title}"
+        elif (short := ~enough[name]).any():
+            flaws = _chief_flaws(streams[name].flaws, starts[short], window_s)
+            reason[short] = KINDS[name].shortage + flaws
+    usable, nothing = reason == "", dict.fromkeys([*KINDS, *streams], np.array([]))
+
+    columns = {"start_s": starts, "usable": usable, "reason": reason}
+    for feature in features:
+        column = np.full(len(starts), np.nan)
+        if callable(feature):
+            for row in np.flatnonzero(usable).tolist():
+                inside = {name: w.inside(row).copy() for name, w in cut.items() if good[name][row]}
+                column[row] = float(feature(nothing | inside))
+        elif (name := _PARTS[feature][0]) in cut:
+            kept = usable & good[name]
+            column[kept] = STATISTICS[_PARTS[feature][1]](cut[name])[kept]
+        columns[feature_name(feature)] = np.where(np.isinf(column), np.nan, column)
+    return pd.DataFrame(columns)
+
+
+def _check(window_s: float, min_coverage: float) -> None:
+    if not (window_s > 0 and 0 <= min_coverage <= 1):
+        raise StresskitError(
+            f"Need window_s above 0 and min_coverage from 0 to 1; got {window_s}, {min_coverage}."
+        )
 
 
 def window_features(
@@ -96,50 +129,71 @@ def window_features(
     limits: Mapping[str, tuple[float, int]] | None = None,
     absent: Collection[str] = (),
 ) -> pd.DataFrame:
-    """A row for each whole window from time 0: `start_s`, `usable`, `reason` and the features.
+    """Features of each whole window from time 0.
 
-    Windows ignore the tasks, so that labels cannot shape the features. A stream gives features
-    only where it covers `min_coverage` of the window, or meets its own `limits`: a coverage and a
-    number of values. A window is usable if every stream that is asked for does, apart from the
-    `absent` ones, which the study lacks. Beside heart rate, RR features may still be NaN. A
-    feature may be your own function of {stream: the window's values}.
+    Windows ignore the tasks, so that labels cannot shape the features. A window is usable if
+    every stream that is asked for covers enough of it. Beside heart rate, RR features may still
+    be NaN.
+
+    Parameters
+    ----------
+    streams : mapping of str to Stream
+        From `prepare` or `heart_streams`.
+    features : sequence of str or callable
+        Names such as "hr_mean", or your own functions of {stream: the window's values}.
+    duration, window_s : float
+        The lengths of the recording and of a window, in seconds.
+    min_coverage : float
+        The share of a window that a stream must cover to give features.
+    limits : mapping, optional
+        A stream's own least (coverage, number of values).
+    absent : collection of str
+        Streams that the study lacks, which no window then needs.
+
+    Returns
+    -------
+    DataFrame
+        A row a window: `start_s`, `usable`, `reason` and the features.
     """
-    if not (window_s > 0 and 0 <= min_coverage <= 1):
-        raise StresskitError(
-            f"Need window_s above 0 and min_coverage from 0 to 1; got {window_s}, {min_coverage}."
-        )
-    count = int(duration / window_s + 1e-9)
-    rules = dict.fromkeys(streams, (min_coverage, LEAST_VALUES)) | dict(limits or {})
-    rules |= {name: (0.0, kind.least) for name, kind in KINDS.items() if kind.within}
-    enough = {name: _enough(s, window_s, count, *rules[name]) for name, s in streams.items()}
-    gates = {name: (name in KINDS and KINDS[name].within) or name for name in streams}
-    values = {
-        name: _by_window(stream, window_s, enough.get(gates[name], enough[name]))
-        for name, stream in streams.items()
-    }
+    _check(window_s, min_coverage)
+    rules: Any = {"window_s": window_s, "min_coverage": min_coverage, "limits": limits or {}}
+    return features_at(whole_windows(duration, window_s), streams, features, absent=absent, **rules)
 
-    asked = {name for name in streams_of(features) if KINDS[name].least or not KINDS[name].within}
-    asked = asked - set(absent) or asked
-    needed = {name for name in asked if not KINDS[name].optional or name in (limits or {})}
-    if "hr" not in needed:
-        needed = asked
-    reason = np.full(count, "", dtype=object)
-    for name in reversed([name for name in KINDS if name in needed]):
-        if name not in streams:
-            reason[:] = f"no {KINDS[name].title}"
-        elif (short := ~enough[name]).any():
-            flaws = _chief_flaws(streams[name].flaws, window_s, count)
-            reason[short] = KINDS[name].shortage + flaws[short]
-    usable = np.flatnonzero(reason == "")
 
-    columns = {"start_s": np.arange(count) * window_s, "usable": reason == "", "reason": reason}
-    for feature in features:
-        column = np.full(count, np.nan)
-        if callable(feature):
-            column[usable] = [_own_feature(feature, values, window) for window in usable.tolist()]
-        elif _PARTS[feature][0] in values:
-            name, statistic = _PARTS[feature]
-            none = 0.0 if KINDS[name].within and statistic in ZERO_WITHOUT_EVENTS else np.nan
-            column[usable] = STATISTICS[statistic](values[name]).reindex(usable, fill_value=none)
-        columns[feature_name(feature)] = np.where(np.isinf(column), np.nan, column)
-    return pd.DataFrame(columns)
+def sliding_features(
+    streams: Mapping[str, Stream],
+    features: Sequence[str],
+    *,
+    duration: float,
+    window_s: float = 60.0,
+    step_s: float = 5.0,
+    min_coverage: float = 0.25,
+) -> pd.DataFrame:
+    """The features of `window_features`, for overlapping windows (Sarker 2016).
+
+    Parameters
+    ----------
+    streams, features, duration, window_s, min_coverage
+        As in `window_features`, but every stream that is asked for must cover enough.
+    step_s : float
+        A window ends at time 0, and then every so many seconds.
+
+    Returns
+    -------
+    DataFrame
+        A row a window: `end_s`, `usable` and the features.
+    """
+    _check(window_s, min_coverage)
+    if not step_s > 0:
+        raise StresskitError(f"step_s must be above 0; got {step_s}.")
+    ends = whole_windows(duration + step_s, step_s)
+    limits = dict.fromkeys(streams_of(features), (min_coverage, LEAST_VALUES))
+    table = features_at(
+        ends - window_s,
+        streams,
+        features,
+        window_s=window_s,
+        min_coverage=min_coverage,
+        limits=limits,
+    )
+    return table.drop(columns="reason").assign(start_s=ends).rename(columns={"start_s": "end_s"})

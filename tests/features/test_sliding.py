@@ -12,11 +12,11 @@ from stresskit.features import (
 )
 from stresskit.simulate import lab_study
 
-FEATURES = [*CSTRESS_HEART_FEATURES, "hr_sd", "hr_max", "hr_min", "hr_median"]
+FEATURES = [*CSTRESS_HEART_FEATURES, "hr_sd", "hr_max", "hr_min", "hr_median", "rr_rmssd"]
 
 
 @pytest.mark.parametrize("shift", [0, 5, 35])
-def test_running_sums_equal_each_window_computed_from_scratch(shift):
+def test_overlapping_windows_equal_separate_ones_of_a_shifted_stream(shift):
     recording = lab_study(1, artefacts=6).study[0]
     streams = heart_streams(recording)
     sliding = sliding_features(streams, FEATURES, duration=recording.duration).set_index("end_s")
@@ -31,5 +31,5 @@ def test_without_the_stream_nothing_is_usable():
     table = sliding_features({}, ["rr_mean"], duration=20)
     assert table["end_s"].tolist() == [0, 5, 10, 15, 20]
     assert not table["usable"].any()
-    with pytest.raises(StresskitError, match="rmssd"):
-        sliding_features({}, ["rr_rmssd"], duration=20)
+    with pytest.raises(StresskitError, match="Unknown feature"):
+        sliding_features({}, ["rr_mode"], duration=20)
