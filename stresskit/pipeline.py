@@ -1,5 +1,6 @@
 """Run a recipe's stages up to the table of labelled windows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -7,7 +8,17 @@ import pandas as pd
 
 from stresskit import normalize
 from stresskit.errors import StresskitError
-from stresskit.features import KINDS, LEAST_VALUES, Reading, Stream, feature_name, window_features
+from stresskit.features import (
+    KINDS,
+    LEAST_VALUES,
+    STATISTICS,
+    Reading,
+    Stream,
+    Windowed,
+    feature_name,
+    features_at,
+    whole_windows,
+)
 from stresskit.labels import (
     CLUSTERINGS,
     CannotLabelError,
@@ -17,7 +28,7 @@ from stresskit.labels import (
 )
 from stresskit.recipe import WINDOW_COLUMNS, Recipe
 from stresskit.recording import Array, Mask, Recording, Signal, Study
-from stresskit.signals import ACTIVITY_CHANNELS, active_share, detect_activity
+from stresskit.signals import ACTIVITY_CHANNELS, active_share, activity_level, detect_activity
 
 __all__ = ["extract", "prepare"]
 
@@ -34,7 +45,7 @@ def _still(active: Signal, times: Array) -> Mask:
     return ~np.isin(np.floor(times * active.fs), np.flatnonzero(active.values == 1))
 
 
-def _confounds(recipe: Recipe, recording: Recording, starts: Array) -> np.ndarray:
+def _set_aside(recipe: Recipe, recording: Recording, starts: Array) -> np.ndarray:
     """For each window, why it is set aside, or ""."""
     reason, window_s = np.full(len(starts), "", dtype=object), recipe.window_s
     if (active := _activity_of(recipe, recording)) is not None:
@@ -69,18 +80,36 @@ def _normalized(recipe: Recipe, stream: Stream, active: Signal | None) -> Stream
     return replace(stream, values=normalize.scale(values, recipe.scaling, reference=calm))
 
 
+def _read(recipe: Recipe, recording: Recording) -> dict[str, Stream]:
+    reading = Reading(**{field.name: getattr(recipe, field.name) for field in fields(Reading)})
+    raw: dict[str, Stream] = {}
+    for sensor in recipe._sensors:
+        raw |= sensor.read(recording, reading)
+        raw |= sensor.combine(raw)
+    return raw
+
+
 def prepare(recipe: Recipe, recording: Recording) -> dict[str, Stream]:
     """One person's streams after the range check, the outlier rules and the scaling.
 
     None uses a label, and `scope` says how much of the recording they see. With an activity gate,
     only still moments set the bounds and the scale. A stream that never varies is a stuck sensor,
     and is dropped.
+
+    Parameters
+    ----------
+    recipe : Recipe
+    recording : Recording
+
+    Returns
+    -------
+    dict of str to Stream
+        By name, such as "hr" and "rr". Their units are those of the recipe's scaling.
     """
-    reading = Reading(**{field.name: getattr(recipe, field.name) for field in fields(Reading)})
-    raw: dict[str, Stream] = {}
-    for sensor in recipe._sensors:
-        raw |= sensor.read(recording, reading)
-        raw |= sensor.combine(raw)
+    return _prepared(recipe, recording, _read(recipe, recording))
+
+
+def _prepared(recipe: Recipe, recording: Recording, raw: dict[str, Stream]) -> dict[str, Stream]:
     active, prepared = _activity_of(recipe, recording), {}
     for name, stream in raw.items():
         known = stream.values[~np.isnan(stream.values)]
@@ -110,23 +139,26 @@ def _task_names(recording: Recording, starts: Array, window_s: float) -> np.ndar
 
 
 def _windows(
-    recipe: Recipe, recording: Recording, streams: dict[str, Stream], absent: set[str]
+    recipe: Recipe,
+    recording: Recording,
+    starts: Array,
+    streams: dict[str, Stream],
+    absent: set[str],
 ) -> tuple[pd.DataFrame, str]:
     """One person's windows, and the reason if none of them can be scored."""
-    table = window_features(
+    table = features_at(
+        starts,
         streams,
         recipe.features,
-        duration=recording.duration,
         window_s=recipe.window_s,
         min_coverage=recipe.min_coverage,
         limits=_limits(recipe, recording),
         absent=absent,
     )
-    starts, problem = table["start_s"].to_numpy(), ""
-    confound = _confounds(recipe, recording, starts)
-    if (aside := confound != "").any():
+    why, problem = _set_aside(recipe, recording, starts), ""
+    if (aside := why != "").any():
         table.loc[aside, list(map(feature_name, recipe.features))] = np.nan
-        table.loc[aside, "usable"], table.loc[aside, "reason"] = False, confound[aside]
+        table.loc[aside, "usable"], table.loc[aside, "reason"] = False, why[aside]
     added: dict[str, object] = {
         "person": recording.person,
         "task": _task_names(recording, starts, recipe.window_s),
@@ -161,16 +193,44 @@ def is_scored(windows: pd.DataFrame) -> np.ndarray:
     return (windows["usable"] & windows["label"].notna()).to_numpy()
 
 
+def _confounds(
+    recording: Recording, starts: Array, window_s: float, raw: dict[str, Stream]
+) -> pd.DataFrame:
+    """What could give the label away without any physiology: lost signal, and movement."""
+    columns = {
+        f"missing {name}": 1 - np.minimum(Windowed(s, starts, window_s).covered_s / window_s, 1)
+        for name, s in raw.items()
+        if not KINDS[name].within
+    }
+    if any(name in recording.signals for name in ACTIVITY_CHANNELS):
+        level = activity_level(recording)
+        known = ~np.isnan(level.values)
+        blocks = Stream(level.times + 0.5 / level.fs, level.values, 1.0 * known, known)
+        columns["movement"] = np.log(STATISTICS["mean"](Windowed(blocks, starts, window_s)) + 1e-4)
+    return pd.DataFrame(columns, index=range(len(starts)))
+
+
 @dataclass(frozen=True, eq=False)
 class Extraction:
-    """A study's windows, the features that it can give, and the people who cannot be scored."""
+    """A study's windows, the features that it can give, and the people who cannot be scored.
+
+    `confounds` has a row for each window too.
+    """
 
     windows: pd.DataFrame
     features: list[str]
     skipped: dict[str, str]
+    confounds: pd.DataFrame
+
+    def only(self, labels: pd.Index) -> "Extraction":
+        """With just the windows of this index."""
+        return replace(self, windows=self.windows.loc[labels], confounds=self.confounds.loc[labels])
 
 
-def run(recipe: Recipe, study: Study) -> Extraction:
+def run(
+    recipe: Recipe, study: Study, starts_of: Callable[[Recording], Array] | None = None
+) -> Extraction:
+    """With `starts_of`, each recording's windows start at the times that it gives."""
     if not (isinstance(recipe, Recipe) and isinstance(study, Study)):
         raise StresskitError(
             f"Expected a Recipe and then a Study; got {type(recipe).__name__} and "
@@ -179,21 +239,37 @@ def run(recipe: Recipe, study: Study) -> Extraction:
     if recipe.labels in CLUSTERINGS and recipe.label_threshold is None:
         cut = cluster_cut((recording.reports for recording in study), str(recipe.labels))
         recipe = recipe if np.isnan(cut) else recipe.replace(label_threshold=cut)
-    streams = {recording.person: prepare(recipe, recording) for recording in study}
+    starts, streams, confounds = {}, {}, []
+    for r in study:
+        raw = _read(recipe, r)
+        starts[r.person] = starts_of(r) if starts_of else whole_windows(r.duration, recipe.window_s)
+        streams[r.person] = _prepared(recipe, r, raw)
+        confounds.append(_confounds(r, starts[r.person], recipe.window_s, raw))
     absent = set(KINDS).difference(*streams.values())  # Their features are left out.
-    people = {r.person: _windows(recipe, r, streams[r.person], absent) for r in study}
+    people = {
+        r.person: _windows(recipe, r, starts[r.person], streams[r.person], absent) for r in study
+    }
     windows = pd.concat([table for table, _ in people.values()], ignore_index=True)
     return Extraction(
         windows,
         [name for name in map(feature_name, recipe.features) if windows[name].notna().any()],
         {**study.excluded, **{person: why for person, (_, why) in people.items() if why}},
+        pd.concat(confounds, ignore_index=True),
     )
 
 
 def extract(recipe: Recipe, data: Study | Recording) -> pd.DataFrame:
     """A row per window, before any model sees it.
 
-    The columns are `person`, `start_s`, `task`, `usable`, `reason`, `label` (by the recipe's
-    strategy), `protocol` (by the protocol), and the features.
+    Parameters
+    ----------
+    recipe : Recipe
+    data : Study or Recording
+
+    Returns
+    -------
+    DataFrame
+        `person`, `start_s`, `task`, `usable`, `reason`, `label` (by the recipe's strategy),
+        `protocol` (by the protocol), and the features.
     """
     return run(recipe, Study("", (data,)) if isinstance(data, Recording) else data).windows

@@ -24,7 +24,7 @@ from stresskit.features import (
     streams_of,
 )
 from stresskit.labels import DEFAULT_THRESHOLDS, Strategy
-from stresskit.models import CLASSIFIERS, FEATURE_SCALINGS, make_classifier
+from stresskit.models import CLASSIFIERS, FEATURE_SCALINGS, make_estimator
 from stresskit.normalize import OUTLIER_RULES, SCALINGS, SCOPES, Step
 from stresskit.signals import ACTIVITY_CHANNELS, BEAT_RULES, BREATH_METHODS
 
@@ -40,7 +40,7 @@ _NAMED: dict[str, Collection[str]] = {
     "breaths": BREATH_METHODS,
     "scope": SCOPES,
     "feature_scaling": FEATURE_SCALINGS,
-    "temporal": ("none", "mishra"),
+    "temporal": ("none", "mishra", "cstress", "plarre"),
     "smooth_over": ("recording", "labelled"),
     "tuning": ("nested", "published", "none"),
 }
@@ -165,7 +165,7 @@ class Recipe:
             lists = False
         if not lists:
             raise StresskitError('grid must map settings to lists of values, as in {"C": [1, 10]}.')
-        make_classifier(self.classifier, **first)
+        make_estimator(self.classifier, **first)
         if self.tuning == "none" and any(len(values) > 1 for _, values in self.grid or ()):
             raise StresskitError('With tuning="none", grid must give each setting one value.')
 
@@ -190,23 +190,46 @@ class Recipe:
         return tuple(c for c in dict.fromkeys(wanted) if available is None or c in available)
 
     def replace(self, **changes: Any) -> "Recipe":
-        """A copy with some choices changed."""
+        """A copy with some choices changed.
+
+        Parameters
+        ----------
+        **changes
+            New values of fields. A new `classifier` that cannot take the old `grid` gets its own.
+
+        Returns
+        -------
+        Recipe
+        """
         for name in changes:
             check_choice("recipe field", name, vars(self))
+        if "classifier" in changes and "grid" not in changes:
+            taken = make_estimator(changes["classifier"]).get_params()
+            if not all(name in taken for name, _ in self.grid or ()):
+                changes["grid"] = None
         return dataclasses.replace(self, **changes)
 
-    def to_json(self) -> str:
-        """The recipe as versioned JSON. Your own functions and estimators cannot be stored."""
-        choices = vars(self) | {"grid": None if self.grid is None else dict(self.grid)}
-        for name, value in choices.items():
+    def _choices(self) -> dict[str, Any]:
+        return vars(self) | {"grid": None if self.grid is None else dict(self.grid)}
+
+    def _own_code(self) -> list[str]:
+        """The fields that JSON cannot store."""
+        own = []
+        for name, value in self._choices().items():
             try:
                 json.dumps(value)
             except TypeError:
-                raise StresskitError(
-                    f"{name} holds your own code, which JSON cannot store. Save the recipe with a "
-                    "built-in choice there, and put yours back with replace() after loading."
-                ) from None
-        return json.dumps({"format": FORMAT, "recipe": choices}, indent=1)
+                own.append(name)
+        return own
+
+    def to_json(self) -> str:
+        """The recipe as versioned JSON. Your own functions and estimators cannot be stored."""
+        if own := self._own_code():
+            raise StresskitError(
+                f"{own[0]} holds your own code, which JSON cannot store. Save the recipe with a "
+                "built-in choice there, and put yours back with replace() after loading."
+            )
+        return json.dumps({"format": FORMAT, "recipe": self._choices()}, indent=1)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Recipe":

@@ -3,6 +3,7 @@
 Each takes independent observations. Windows of one person are not: give one value a person.
 """
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -57,9 +58,39 @@ class Agreement(NamedTuple):
     n: int
 
 
+class Drawn(float):
+    """A value that keeps its bootstrap `draws`, and what it is `without` each person in turn."""
+
+    draws: Array
+    without: Array
+
+
 def columns(name: str, estimate: tuple[float, ...]) -> dict[str, float]:
     """A value and its interval, as the columns that the book's tables and ledger read."""
     return dict(zip((name, f"{name}_low", f"{name}_high"), estimate, strict=False))
+
+
+@functools.lru_cache(maxsize=16)
+def weightings(people: int) -> Array:
+    """How often each person (a column) counts: the bootstrap over people, as weights.
+
+    The first row has everyone once. Then come the draws, which are always the same, and then a row
+    without each person. `summarize` turns a statistic of each row into an estimate.
+    """
+    draws = np.random.default_rng(0).multinomial(people, np.full(people, 1 / people), DRAWS)
+    weights = np.vstack([np.ones(people), draws, 1 - np.eye(people)])
+    weights.flags.writeable = False
+    return weights
+
+
+def summarize(values: Array) -> Estimate:
+    """A statistic of each row of `weightings`, as the first row's and the draws' central 95%."""
+    value, people = Drawn(values[0]), len(values) - DRAWS - 1
+    value.draws, value.without = _known(values[1 : DRAWS + 1]), _known(values[DRAWS + 1 :])
+    if people < 2 or not len(value.draws):
+        return Estimate(float(value), np.nan, np.nan, people)
+    low, high = np.percentile(value.draws, [2.5, 97.5]).tolist()
+    return Estimate(value, low, high, people)
 
 
 def _known(values: ArrayLike) -> Array:
@@ -96,10 +127,10 @@ def bootstrap(values: ArrayLike, statistic: Callable[[Array], float] = np.mean) 
         return Estimate(
             float(statistic(people)) if len(people) else np.nan, np.nan, np.nan, len(people)
         )
-    drawn = np.random.default_rng(0).integers(len(people), size=(DRAWS, len(people)))
-    draws = _known([statistic(people[rows]) for rows in drawn])
-    low, high = np.percentile(draws, [2.5, 97.5]) if len(draws) else (np.nan, np.nan)
-    return Estimate(float(statistic(people)), float(low), float(high), len(people))
+    weights = weightings(len(people))
+    if statistic is np.mean and people.ndim == 1:
+        return summarize(weights @ people / weights.sum(axis=1))
+    return summarize(np.array([statistic(people.repeat(w, axis=0)) for w in weights.astype(int)]))
 
 
 def ratio(top: Array, bottom: Array, otherwise: float = np.nan) -> Array:
@@ -182,14 +213,10 @@ def pooled_r(first: ArrayLike, second: ArrayLike, people: ArrayLike) -> Estimate
     if not (len(a) > 2 and _varies(a) and _varies(b)):
         return Estimate(np.nan, np.nan, np.nan, len(np.unique(person)))
     a, b, person = a - a.mean(), b - b.mean(), np.unique(person, return_inverse=True)[1]
-
-    def r(sums: Array) -> float:
-        n, x, y, xx, yy, xy = sums.sum(axis=0).tolist()
-        spread = (n * xx - x * x) * (n * yy - y * y)
-        return (n * xy - x * y) / spread**0.5 if spread > 0 else np.nan
-
     terms = (np.ones(len(a)), a, b, a * a, b * b, a * b)
-    return bootstrap(np.column_stack([np.bincount(person, term) for term in terms]), r)
+    n, x, y, xx, yy, xy = (weightings(person.max() + 1) @ np.bincount(person, t) for t in terms)
+    spread = np.maximum((n * xx - x * x) * (n * yy - y * y), 0)
+    return summarize(ratio(n * xy - x * y, np.sqrt(spread)))
 
 
 def bland_altman(measured: ArrayLike, reference: ArrayLike) -> Agreement:

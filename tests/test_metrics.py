@@ -48,6 +48,6 @@ def test_no_threshold_beats_the_best():
 
 def test_more_windows_of_the_same_people_do_not_narrow_an_interval():
     def interval(table):
-        return metrics.interval(metrics.weighted_scores(table, metrics.draw_people(6))["f1"])
+        return metrics.estimates(table)["f1"][1:3]
 
     assert interval(pd.concat([windows()] * 5)) == pytest.approx(interval(windows()))

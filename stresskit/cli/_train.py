@@ -1,7 +1,6 @@
 """`stresskit train`."""
 
 import argparse
-import importlib
 from pathlib import Path
 from typing import Any
 
@@ -27,12 +26,13 @@ def run(options: argparse.Namespace) -> None:
     from stresskit.evaluation import DEFAULT_DATA, DEFAULT_RECIPE, train
     from stresskit.io import check_targets, printable
     from stresskit.papers.common import HEART, study_of
+    from stresskit.papers.recipes import VARIANTS
     from stresskit.recipe import Recipe
 
     names, recipe = options.data or DEFAULT_DATA, DEFAULT_RECIPE
     inputs = [p for name in names for p in Path(name).rglob("*") if p.suffix != ".json"]
     if options.recipe in papers.names():
-        recipe = importlib.import_module(f"stresskit.papers.{options.recipe}").RECIPE
+        recipe = VARIANTS[options.recipe]["recipe"]
     elif options.recipe and Path(options.recipe).is_file():
         recipe = Recipe.from_json(Path(options.recipe).read_bytes())
         inputs.append(Path(options.recipe))

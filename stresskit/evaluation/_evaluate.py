@@ -1,46 +1,18 @@
 """Score a recipe on people whom its model has not seen."""
 
 import hashlib
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from stresskit import pipeline, training
 from stresskit.errors import StresskitError
+from stresskit.evaluation._splits import Scheme
+from stresskit.evaluation._validation import TIMER, cross_validate
 from stresskit.evaluation.result import Result
-from stresskit.features import feature_name
-from stresskit.models import CLOCK
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
-
-__all__ = ["evaluate"]
-
-Predicted = tuple[pd.DataFrame, dict[str, dict[str, Any]]]  # The table, and choices by person.
-
-
-def _leave_one_out(recipe: Recipe, windows: pd.DataFrame, features: list[str]) -> Predicted:
-    nested, run = recipe.tuning != "published", training.leave_each_out
-    if not isinstance(recipe.classifier, str) and recipe.classifier is not CLOCK:
-        run = run.__wrapped__  # type: ignore[attr-defined]
-    folds = run(training.search_of(recipe), training.examples_of(windows, features), nested)
-    parts, choices, chosen = [], {}, None
-    for person, choice in zip(windows["person"][windows["usable"]].unique(), folds, strict=True):
-        test = (windows["person"] == person).to_numpy()
-        sensed = training.per_window(windows, choice.probability)
-        if nested:
-            chosen = training.decide(recipe, choice, windows[~test], sensed[~test])
-        choices[person] = chosen = chosen or training.decide(recipe, choice, windows, sensed)
-        parts.append(training.predictions(recipe, chosen, windows[test], sensed[test]))
-    predicted = pd.concat(parts)
-    return predicted.reindex(windows.index).combine_first(windows)[predicted.columns], choices
-
-
-def _transfer(
-    recipe: Recipe, source: pd.DataFrame, windows: pd.DataFrame, features: list[str]
-) -> Predicted:
-    model = training.fit_windows(recipe, source, features)
-    return model._predict(windows, recipe), dict.fromkeys(windows["person"], model.choices)
 
 
 def _check_strangers(study: Study, train: Study) -> None:
@@ -61,12 +33,30 @@ def _check_strangers(study: Study, train: Study) -> None:
         )
 
 
-def evaluate(recipe: Recipe, study: Study, *, train: Study | None = None) -> Result:
-    """Leave one subject out (LOSO): predict each person with a model fitted on all the others.
+def evaluate(
+    recipe: Recipe, study: Study, *, train: Study | None = None, cv: Scheme = "person"
+) -> Result:
+    """Predict each window with a model that has not learned from it, and score the predictions.
 
-    With `train`, fit once on that study instead, using the features that both can give. Folds run
-    through joblib: choose workers with `joblib.parallel_config`.
+    Folds run through joblib: choose workers with `joblib.parallel_config`.
 
+    Parameters
+    ----------
+    recipe : Recipe
+    study : Study
+    train : Study, optional
+        Fit once on this other study, using the features that both can give.
+    cv : str or scikit-learn splitter
+        "person" leaves one person out at a time (LOSO). "k-fold" mixes everyone's windows over ten
+        folds, which flatters the score. "within" fits each person on two thirds of their own
+        windows. A splitter gets the labelled windows, with people as its groups.
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
     >>> import stresskit as sk
     >>> study = sk.simulate.lab_study(6).study
     >>> result = sk.evaluate(sk.Recipe(classifier="logistic", tuning="none"), study)
@@ -74,34 +64,26 @@ def evaluate(recipe: Recipe, study: Study, *, train: Study | None = None) -> Res
     (6, True)
     """
     test = pipeline.run(recipe, study)
-    timer = recipe.replace(
-        classifier=CLOCK, grid=None, threshold=None, temporal="none", balance=False
-    )
-    if timer.tuning == "none":
-        timer = timer.replace(tuning="nested")
     if train is None:
-        training.check_people(test, study, training.LEAST_TRAINING_PEOPLE + 1)
-        features = test.features
-        predicted, choices = _leave_one_out(recipe, test.windows, features)
-        clock, _ = _leave_one_out(timer.replace(tuning="nested"), test.windows, ["start_s"])
-    else:
-        source = pipeline.run(recipe, train)
-        _check_strangers(study, train)
-        training.check_people(source, train, training.LEAST_TRAINING_PEOPLE)
-        features = [name for name in source.features if name in test.features]
-        if not features:
-            raise StresskitError(f"{study.name!r} has no usable window with the model's features.")
-        predicted, choices = _transfer(recipe, source.windows, test.windows, features)
-        clock, _ = _transfer(timer, source.windows, test.windows, ["start_s"])
-    return Result(
-        recipe=recipe,
-        data=study.name,
-        simulated=study.simulated,
-        trained_on=train.name if train else None,
-        predictions=predicted.astype({"usable": bool}),
-        choices=pd.DataFrame.from_dict(choices, orient="index").rename_axis("person"),
-        left_out=[name for name in map(feature_name, recipe.features) if name not in features],
-        skipped=test.skipped,
-        _clock=clock,
-        _incomplete=test.windows[features].isna().any(axis=1).to_numpy(),
+        training.check_people(
+            test, study, 1 if cv == "within" else training.LEAST_TRAINING_PEOPLE + 1
+        )
+        return cross_validate(recipe, test, study, cv)
+    if cv != "person":
+        raise StresskitError("Give a study to train on, or a scheme of validation, but not both.")
+    source = pipeline.run(recipe, train)
+    _check_strangers(study, train)
+    training.check_people(source, train, training.LEAST_TRAINING_PEOPLE)
+    if not (features := [name for name in source.features if name in test.features]):
+        raise StresskitError(f"{study.name!r} has no usable window with the model's features.")
+    # Both studies may have a "P01", so the people who teach get numbers.
+    others = source.windows.assign(person=pd.factorize(source.windows["person"])[0])
+    both = replace(
+        test,
+        windows=pd.concat([test.windows, others], ignore_index=True),
+        confounds=pd.concat([test.confounds, source.confounds], ignore_index=True),
+        features=features,
     )
+    timer = TIMER.replace(tuning="published") if recipe.tuning == "published" else TIMER
+    tested = np.arange(len(both.windows)) < len(test.windows)
+    return cross_validate(recipe, both, study, tested, timer=timer, trained_on=train.name)

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from stresskit.recording import Array
-from stresskit.stats import ratio
+from stresskit.stats import Estimate, ratio, summarize, weightings
 
 METRICS = ("precision", "recall", "f1", "auc", "accuracy", "kappa", "mcc", "false_positive_rate")
-DRAWS = 2000
+LEAST_PAIRS, LEAST_PAIRED_PEOPLE = 50, 3
 
 
 def weighted_scores(windows: pd.DataFrame, weights: Array | None = None) -> dict[str, Array]:
@@ -51,15 +51,30 @@ def scores(windows: pd.DataFrame) -> dict[str, float]:
     return {name: float(value[0]) for name, value in weighted_scores(windows).items()}
 
 
-def draw_people(count: int) -> Array:
-    """How often each person is drawn, in each of the bootstrap's draws. Always the same draws."""
-    return (
-        np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), DRAWS).astype(float)
-    )
+def estimates(windows: pd.DataFrame) -> dict[str, Estimate]:
+    """Every metric, with its 95% interval."""
+    if not (people := windows["person"].nunique()):
+        return {name: Estimate(value, np.nan, np.nan, 0) for name, value in scores(windows).items()}
+    drawn = weighted_scores(windows, weightings(people))
+    return {name: summarize(values) for name, values in drawn.items()}
 
 
-def interval(draws: Array) -> tuple[float, float]:
-    """The central 95% of the draws in which the score is defined."""
-    known = draws[~np.isnan(draws)]
-    low, high = np.percentile(known, [2.5, 97.5]) if known.size else (np.nan, np.nan)
-    return float(low), float(high)
+def time_matched_auc(windows: pd.DataFrame) -> tuple[Estimate, str]:
+    """AUC over pairs of one person's stress and another's rest that start at the same time.
+
+    A clock cannot tell such a pair apart. Where too few exist, it is NaN, with the reason.
+    """
+    person, people = pd.factorize(windows["person"], sort=True)
+    table = windows[["start_s", "probability"]].assign(person=person)
+    pairs = pd.merge(*(table[windows["label"] == label] for label in (1, 0)), on="start_s")
+    sides = pairs["person_x"].to_numpy(), pairs["person_y"].to_numpy()
+    if len(pairs) < LEAST_PAIRS or min(len(set(side)) for side in sides) < LEAST_PAIRED_PEOPLE:
+        return Estimate(np.nan, np.nan, np.nan, 0), (
+            f"Only {len(pairs)} pairs of a stress and a rest window start at the same time. It "
+            f"takes {LEAST_PAIRS}, with {LEAST_PAIRED_PEOPLE} people on each side."
+        )
+    right = (np.sign(pairs["probability_x"] - pairs["probability_y"]).to_numpy() + 1) / 2
+    weights, counts = weightings(len(people)), np.zeros((2, len(people), len(people)))
+    np.add.at(counts[0], sides, right)
+    np.add.at(counts[1], sides, 1)
+    return summarize(ratio(*((weights @ counts) * weights).sum(axis=-1))), ""

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,11 +14,16 @@ from stresskit.errors import StresskitError, check_choice
 from stresskit.evaluation import metrics
 from stresskit.pipeline import is_scored
 from stresskit.recipe import Recipe
+from stresskit.stats import Estimate, summarize, weightings
 
 __all__ = ["Difference", "Result", "compare"]
 
 FORMAT = 1
 MOST_PIECES = 12
+# What each baseline sees. One that comes this near the recipe's AUC earns a warning.
+BASELINES = {"clock": "the clock", "missing": "missing signal", "movement": "movement"}
+NEAR = 0.05
+OWN_NOTE = "`recipe` is null, because JSON cannot store your own code. This only describes it."
 
 
 def _plain(value: Any) -> Any:
@@ -27,6 +33,20 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and np.isnan(value) else value
+
+
+def _described(code: Any) -> str:
+    return getattr(code, "__qualname__", None) or " ".join(repr(code).split())
+
+
+class Baselines(dict[str, pd.DataFrame | None]):
+    """Each baseline's outputs, computed on first use. One that the data cannot give is None."""
+
+    def __init__(self, compute: Callable[[str], pd.DataFrame | None]) -> None:
+        self.compute = compute
+
+    def __missing__(self, name: str) -> pd.DataFrame | None:
+        return self.setdefault(name, self.compute(name))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -45,8 +65,8 @@ class Result:
     choices: pd.DataFrame
     left_out: list[str]
     skipped: dict[str, str]
-    _clock: pd.DataFrame = field(repr=False)
-    _incomplete: np.ndarray = field(repr=False)
+    _baselines: Baselines = field(repr=False)
+    _incomplete: pd.Series = field(repr=False)
 
     @cached_property
     def scored(self) -> pd.DataFrame:
@@ -69,17 +89,49 @@ class Result:
         return metrics.scores(self.scored)
 
     @cached_property
-    def intervals(self) -> dict[str, tuple[float, float]]:
-        """Each metric's 95% interval, from a bootstrap over people. NaN for fewer than two."""
-        if self.people < 2:
-            return dict.fromkeys(metrics.METRICS, (np.nan, np.nan))
-        draws = metrics.weighted_scores(self.scored, metrics.draw_people(self.people))
-        return {name: metrics.interval(values) for name, values in draws.items()}
+    def _estimates(self) -> dict[str, Estimate]:
+        return metrics.estimates(self.scored)
 
     @property
-    def baselines(self) -> dict[str, dict[str, float]]:
-        """The metrics of `always_stress` and of `clock`, on the same windows."""
-        return {"always_stress": self.always_stress.metrics, "clock": self.clock.metrics}
+    def intervals(self) -> dict[str, tuple[float, float]]:
+        """Each metric's 95% interval, from a bootstrap over people. NaN for fewer than two."""
+        return {name: (found.low, found.high) for name, found in self._estimates.items()}
+
+    @property
+    def baselines(self) -> dict[str, Any]:
+        """The metrics of `always_stress`, `clock`, `missing` and `movement`, on the same windows.
+
+        The last two see only how much of each window's signal is missing, and only acceleration.
+        `movement` is None if the study has none.
+        """
+        found = {"always_stress": self.always_stress, **{n: self._baseline(n) for n in BASELINES}}
+        return {name: result and result.metrics for name, result in found.items()}
+
+    def _baseline(self, name: str) -> Any:
+        outputs = self._baselines[name]
+        return None if outputs is None else self._with(**outputs)
+
+    @property
+    def within_person_auc(self) -> float:
+        """The mean of each person's AUC, which no difference between people can raise."""
+        return float(self.per_person()["auc"].mean())
+
+    @property
+    def time_matched_auc(self) -> float | None:
+        """AUC over pairs of stress and rest at the same time into the session; None if few."""
+        found, reason = metrics.time_matched_auc(self.scored)
+        return None if reason else float(found.value)
+
+    @property
+    def warnings(self) -> list[str]:
+        """A sentence for each baseline whose AUC is at least the score's less 0.05."""
+        auc, baselines = self.metrics["auc"], self.baselines
+        return [
+            f"A classifier that sees only {seen} reaches an AUC of {baselines[name]['auc']:.2f}, "
+            f"against the recipe's {auc:.2f}. So this score does not show that stress was detected."
+            for name, seen in BASELINES.items()
+            if baselines[name] and baselines[name]["auc"] >= auc - NEAR
+        ]
 
     def _with(self, **columns: Any) -> "Result":
         return replace(self, predictions=self.predictions.assign(**columns))
@@ -93,7 +145,7 @@ class Result:
     @property
     def clock(self) -> "Result":
         """The result of a classifier that sees only the time since the recording began."""
-        return self._with(**self._clock[["sensed", "probability", "threshold", "predicted"]])
+        return self._baseline("clock")
 
     @property
     def first_layer(self) -> "Result":
@@ -115,16 +167,19 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """A versioned summary that JSON can hold: what `stresskit replicate --json` prints."""
-        try:
-            recipe = json.loads(self.recipe.to_json())
-        except StresskitError:
-            recipe = None
-        scores = {
-            "stress_share": float(self.scored["label"].mean()),
-            "metrics": self.metrics,
-            "intervals": self.intervals,
-            "first_layer": self.first_layer.metrics,
-            "baselines": self.baselines,
+        own, choices = self.recipe._own_code(), self.recipe._choices()
+        described = {"own_code": own, "recipe": json.loads(json.dumps(choices, default=_described))}
+        incomplete = self._incomplete[self.scored.index]
+        scores: dict[str, Callable[[], Any]] = {
+            "stress_share": lambda: float(self.scored["label"].mean()),
+            "metrics": lambda: self.metrics,
+            "intervals": lambda: self.intervals,
+            "first_layer": lambda: self.first_layer.metrics,
+            "baselines": lambda: self.baselines,
+            "within_person_auc": lambda: self.within_person_auc,
+            "time_matched_auc": lambda: self.time_matched_auc,
+            "time_matched_reason": lambda: metrics.time_matched_auc(self.scored)[1] or None,
+            "imputed_share": lambda: float(incomplete.mean()),
         }
         usable = self.predictions[self.predictions["usable"]]
         summary = {
@@ -134,14 +189,16 @@ class Result:
             "trained_on": self.trained_on,
             "people": self.people or int(usable["person"].nunique()),
             "windows": self.windows or len(usable),
-            **(scores if self.windows else dict.fromkeys(scores)),
+            **{name: score() if self.windows else None for name, score in scores.items()},
+            "warnings": self.warnings if self.windows else [],
             "reason": None if self.windows else "No usable window has a label to score against.",
             "called_stress_share": float(usable["predicted"].mean()),
             "unusable_windows": len(self.predictions) - len(usable),
-            "incomplete_windows": int(self._incomplete[is_scored(self.predictions)].sum()),
+            "incomplete_windows": int(incomplete.sum()),
             "features_left_out": self.left_out,
             "people_skipped": self.skipped,
-            "recipe": recipe,
+            "recipe": None if own else json.loads(self.recipe.to_json()),
+            "own_recipe": {"note": OWN_NOTE, **described} if own else None,
         }
         return _plain(summary)
 
@@ -176,6 +233,17 @@ def compare(first: Result, second: Result, metric: str = "f1") -> Difference:
 
     Comparing on shared windows stops a variant from winning by dropping the hard ones. Windows of
     two lengths are cut into pieces that both divide into, and `windows` counts those.
+
+    Parameters
+    ----------
+    first, second : Result
+        On the same data.
+    metric : str
+        A key of `Result.metrics`.
+
+    Returns
+    -------
+    Difference
     """
     check_choice("metric", metric, metrics.METRICS)
     if first.data != second.data:
@@ -190,7 +258,6 @@ def compare(first: Result, second: Result, metric: str = "f1") -> Difference:
     people = shared.get_level_values("person").nunique()
     if people < 2:
         raise StresskitError("The two results share scored windows of fewer than two people.")
-    weights = np.vstack([np.ones(people), metrics.draw_people(people)])
-    one, other = (metrics.weighted_scores(t.loc[shared].reset_index(), weights) for t in (a, b))
-    draws = one[metric] - other[metric]
-    return Difference(float(draws[0]), *metrics.interval(draws[1:]), people, len(shared))
+    tables = (table.loc[shared].reset_index() for table in (a, b))
+    one, other = (metrics.weighted_scores(table, weightings(people))[metric] for table in tables)
+    return Difference(*summarize(one - other), len(shared))

@@ -19,8 +19,6 @@ from sklearn.tree import DecisionTreeClassifier
 from stresskit.errors import StresskitError, check_choice
 from stresskit.models._network import SigmoidNetwork
 
-__all__ = ["make_classifier"]
-
 FEATURE_SCALINGS = {"standard": StandardScaler, "minmax": MinMaxScaler}
 # The nearest that scikit-learn has to C4.5 (J48): splits by entropy, and two windows a leaf.
 _TREE = DecisionTreeClassifier(criterion="entropy", min_samples_leaf=2, random_state=0)
@@ -52,22 +50,13 @@ _TAKES_ALPHA = "alpha" in LogisticRegression().get_params()
 CLOCK = DecisionTreeClassifier(min_samples_leaf=0.02, random_state=0)
 
 
-def make_classifier(
-    classifier: str | BaseEstimator, *, feature_scaling: str = "standard", **settings: Any
-) -> Pipeline:
-    """A scikit-learn pipeline: fill missing features, scale them, then classify.
-
-    `classifier` is "svm" (RBF), "linear_svm", "forest", "tree", "adaboost", "knn", "mlp", "network"
-    (Cho's) or your own estimator. `feature_scaling` is "standard" (mean 0, SD 1) or "minmax" (0 to
-    1). The first two steps learn from the training people pooled, so they
-    remove no difference between people.
-    """
-    check_choice("feature scaling", feature_scaling, FEATURE_SCALINGS)
-    if classifier == "logistic" and "C" in settings and _TAKES_ALPHA:
-        c = settings.pop("C")
-        settings["alpha"] = 1 / c if isinstance(c, Real) and c else np.nan
+def make_estimator(classifier: str | BaseEstimator, **settings: Any) -> BaseEstimator:
+    """A fresh copy of a built-in classifier or a user's own, with these settings."""
     if isinstance(classifier, str):
         check_choice("classifier", classifier, CLASSIFIERS)
+        if classifier == "logistic" and "C" in settings and _TAKES_ALPHA:
+            c = settings.pop("C")
+            settings["alpha"] = 1 / c if isinstance(c, Real) and c else np.nan
         classifier = CLASSIFIERS[classifier][0]
     if not any(hasattr(classifier, method) for method in ("predict_proba", "decision_function")):
         raise StresskitError(
@@ -75,9 +64,36 @@ def make_classifier(
             "or a scikit-learn estimator with predict_proba or decision_function."
         )
     estimator = clone(classifier)
+    known = estimator.get_params() if settings else {}
     for name in settings:
-        check_choice(f"setting of {type(estimator).__name__}", name, estimator.get_params())
+        check_choice(f"setting of {type(estimator).__name__}", name, known)
+    return estimator.set_params(**settings)
+
+
+def make_classifier(
+    classifier: str | BaseEstimator, *, feature_scaling: str = "standard", **settings: Any
+) -> Pipeline:
+    """A scikit-learn pipeline: fill missing features, scale them, then classify.
+
+    The first two steps learn from the training people pooled, so they remove no difference
+    between people.
+
+    Parameters
+    ----------
+    classifier : str or estimator
+        "svm" (RBF), "linear_svm", "logistic", "forest", "tree", "adaboost", "knn", "mlp",
+        "network" (Cho's), or your own.
+    feature_scaling : {"standard", "minmax"}
+        To a mean of 0 and an SD of 1, or to the range from 0 to 1.
+    **settings
+        The estimator's parameters.
+
+    Returns
+    -------
+    Pipeline
+    """
+    check_choice("feature scaling", feature_scaling, FEATURE_SCALINGS)
     fill = SimpleImputer(strategy="median", keep_empty_features=True)
     return make_pipeline(
-        fill, FEATURE_SCALINGS[feature_scaling](), estimator.set_params(**settings)
+        fill, FEATURE_SCALINGS[feature_scaling](), make_estimator(classifier, **settings)
     )

@@ -8,8 +8,12 @@ size. This takes squared error, and batches of ten.
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit
 from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import Tags
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from stresskit.errors import StresskitError
 from stresskit.recording import Array
@@ -29,11 +33,18 @@ class SigmoidNetwork(ClassifierMixin, BaseEstimator):
         hidden = expit(x @ self.inner_ + self.inner_bias_)
         return hidden, expit(hidden @ self.outer_ + self.outer_bias_)
 
-    def fit(self, x: Array, y: Array) -> Self:
-        self.classes_, target = np.unique(y, return_inverse=True)
-        if len(self.classes_) != 2:
-            raise StresskitError(f"The network needs two classes; got {len(self.classes_)}.")
-        x, rng = np.asarray(x, dtype=float), np.random.default_rng(self.seed)
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = False
+        return tags
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        x, labels = validate_data(self, X, y, dtype=float)
+        check_classification_targets(labels)
+        self.classes_, target = np.unique(labels, return_inverse=True)
+        if (count := len(self.classes_)) != 2:
+            raise StresskitError(f"Only binary classification is supported; got {count} class(es).")
+        rng = np.random.default_rng(self.seed)
         self.inner_ = rng.normal(0, x.shape[1] ** -0.5, (x.shape[1], self.nodes))
         self.inner_bias_, self.outer_bias_ = np.zeros(self.nodes), 0.0
         self.outer_ = rng.normal(0, self.nodes**-0.5, self.nodes)
@@ -50,9 +61,11 @@ class SigmoidNetwork(ClassifierMixin, BaseEstimator):
                 self.inner_bias_ += back.sum(axis=0)
         return self
 
-    def predict_proba(self, x: Array) -> Array:
-        output = self._forward(np.asarray(x, dtype=float))[1]
+    def predict_proba(self, X: ArrayLike) -> Array:
+        check_is_fitted(self)
+        output = self._forward(validate_data(self, X, dtype=float, reset=False))[1]
         return np.column_stack([1 - output, output])
 
-    def predict(self, x: Array) -> Array:
-        return self.classes_[self.predict_proba(x).argmax(axis=1)]
+    def predict(self, X: ArrayLike) -> Array:
+        likelier = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[likelier]

@@ -10,9 +10,10 @@ from stresskit.evaluation import evaluate
 from stresskit.evaluation.grid import score_variant, variants
 from stresskit.evaluation.result import Result, compare
 from stresskit.features import HEART_RATE_FEATURES, RR_FEATURES
-from stresskit.papers.choices import EQUAL_CLASSES, PAPERS, paper_recipe
+from stresskit.papers.choices import PAPERS, paper_recipe
 from stresskit.papers.common import LAB_SETS, Data, gain, study_of
 from stresskit.papers.multiverse import result_of
+from stresskit.papers.recipes import EQUAL_CLASSES
 from stresskit.papers.traps import PLAIN
 from stresskit.recipe import Recipe
 from stresskit.results import recorded

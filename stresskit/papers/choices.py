@@ -4,15 +4,14 @@ The rules: the heart alone, the protocol's labels with every rest kept, and noth
 the person who is scored.
 """
 
-import importlib
 from collections.abc import Mapping
 from typing import Any
 
-from stresskit import datasets, features, papers
+from stresskit import datasets, features
 from stresskit.errors import check_choice
 from stresskit.evaluation.grid import Changes
 from stresskit.papers.common import HEART, Data, study_of
-from stresskit.papers.plarre2011 import FEATURE_SETS
+from stresskit.papers.recipes import EQUAL_CLASSES, PLARRE_FEATURES, VARIANTS, WRISTBAND
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
 
@@ -25,7 +24,6 @@ PAPERS = {
     "Sarker": "sarker2016",
     "Cho": "cho2019",
 }
-EQUAL_CLASSES = {"class_weight": ("balanced",)}
 RATED = ("simulated", "wearable-stress")  # The named lab sets that have self-reports.
 
 
@@ -81,7 +79,7 @@ CHOICES: dict[str, dict[str, Changes]] = {
             "heart rate (7)": features.HEART_RATE_FEATURES,
             "Mishra's heart (15)": features.HEART_RATE_FEATURES + features.RR_FEATURES,
             "cStress's heart (11)": features.CSTRESS_HEART_FEATURES,
-            "Plarre's heart (9)": FEATURE_SETS["ECG"],
+            "Plarre's heart (9)": PLARRE_FEATURES["ECG"],
             "Cho's pulse sequence (20)": features.PULSE_SEQUENCE,
             "heart and skin (23)": features.HEART_RATE_FEATURES
             + features.RR_FEATURES
@@ -144,14 +142,12 @@ def holdings(data: Data) -> set[str]:
 
 def paper_recipe(paper: str, data: Data) -> Recipe:
     """A paper's `RECIPE` under the common rules, adapted to the sensor as its chapter adapts it."""
-    check_choice("paper", paper, papers.names())
-    recipe = importlib.import_module(f"stresskit.papers.{paper}").RECIPE
-    heart = [name for name in recipe.features if name.startswith(("hr_", "rr_", "pp_"))]
+    check_choice("paper", paper, VARIANTS)
+    recipe = VARIANTS[paper]["recipe"]
+    heart = [name for name in recipe.features if str(name).startswith(("hr_", "rr_", "pp_"))]
     recipe = recipe.replace(features=heart, labels="protocol", activity=None, min_breathing=None)
     if paper == PAPERS["cStress"] and "hr" in holdings(data):
-        recipe = recipe.replace(
-            **importlib.import_module(f"stresskit.papers.{paper}._recipe").WRISTBAND
-        )
+        recipe = recipe.replace(**WRISTBAND)
     return recipe.replace(tuning="none") if recipe.tuning == "published" else recipe
 
 

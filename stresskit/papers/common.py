@@ -77,7 +77,7 @@ def scores(
     """A result as one row: each metric with its interval, and the two baselines."""
     row: dict[str, Any] = {"people": result.people, "windows": result.windows}
     for name in metrics:
-        row |= columns(name, (result.metrics[name], *result.intervals[name]))
+        row |= columns(name, result._estimates[name])
     clock = result.clock.metrics
     return row | {
         "always_f1": result.always_stress.metrics["f1"],

@@ -13,14 +13,12 @@ import pandas as pd
 from sklearn.model_selection import GroupKFold, StratifiedKFold
 
 from stresskit import pipeline
-from stresskit.evaluation import evaluate
+from stresskit.evaluation import cross_validate, evaluate
 from stresskit.evaluation.result import Result
-from stresskit.features import HEART_RATE_FEATURES, window_features
-from stresskit.labels import covered_share, label_windows
-from stresskit.models import make_classifier
-from stresskit.papers._folds import cross_validate
-from stresskit.papers.choices import EQUAL_CLASSES
+from stresskit.features import HEART_RATE_FEATURES, whole_windows
+from stresskit.labels import covered_share
 from stresskit.papers.common import LAB_SETS, Data, estimate, gain, scores, study_of
+from stresskit.papers.recipes import EQUAL_CLASSES
 from stresskit.recipe import Recipe
 from stresskit.recording import Array, Beats, Recording, Study
 from stresskit.results import recorded
@@ -58,46 +56,35 @@ def _plain(data: Data) -> Result:
     return evaluate(PLAIN, study_of(data))
 
 
-def _mixed_and_apart(recipe: Recipe, windows: pd.DataFrame, study: Study) -> dict[str, Any]:
+def _mixed_and_apart(recipe: Recipe, windows: pipeline.Extraction, study: Study) -> dict[str, Any]:
     """AUC over folds of windows and over as many folds of people, and the first's gain."""
-    windows, model = windows[pipeline.is_scored(windows)], make_classifier(recipe.classifier)
     mixed, apart = (
-        cross_validate(model, windows, list(splits), recipe, study)
-        for splits in (
-            StratifiedKFold(FOLDS, shuffle=True, random_state=0).split(windows, windows["label"]),
-            GroupKFold(FOLDS).split(windows, groups=windows["person"]),
-        )
+        cross_validate(recipe, windows, study, splitter)
+        for splitter in (StratifiedKFold(FOLDS, shuffle=True, random_state=0), GroupKFold(FOLDS))
     )
     both = {"mixed": mixed.metrics["auc"], "apart": apart.metrics["auc"]}
-    return {"windows": len(windows), **both, **gain(mixed, apart, ["auc"])}
+    return {"windows": mixed.windows, **both, **gain(mixed, apart, ["auc"])}
 
 
 @recorded(data=LAB_SETS, classifier=("logistic", "forest"), scaling=("none", "zscore"))
 def mixing(data: Data, classifier: str, scaling: str) -> dict[str, Any]:
     """What it is worth to have a person's other windows in the training folds."""
     recipe, study = PLAIN.replace(classifier=classifier, grid={}, scaling=scaling), study_of(data)
-    return _mixed_and_apart(recipe, pipeline.extract(recipe, study), study)
-
-
-def _overlapping(recording: Recording, step_s: float) -> pd.DataFrame:
-    streams, tables = pipeline.prepare(PLAIN, recording), []
-    for offset in np.arange(0, PLAIN.window_s, step_s):
-        moved = {name: replace(s, times=s.times - offset) for name, s in streams.items()}
-        table = window_features(
-            moved, PLAIN.features, duration=recording.duration - offset, min_coverage=0
-        )
-        tables.append(table.assign(start_s=table["start_s"] + offset))
-    table = pd.concat(tables, ignore_index=True)
-    labels = label_windows(recording, table["start_s"])
-    return table.assign(person=recording.person, task="", label=labels, protocol=labels)
+    return _mixed_and_apart(recipe, pipeline.run(recipe, study), study)
 
 
 @recorded(data=LAB_SETS, step_s=(60, 30, 10))
 def overlap(data: Data, step_s: float) -> dict[str, Any]:
     """The same for nearest neighbours, when a minute's window starts every `step_s` seconds."""
-    study = study_of(data)
-    windows = pd.concat([_overlapping(recording, step_s) for recording in study], ignore_index=True)
-    return _mixed_and_apart(PLAIN.replace(classifier="knn", grid={}), windows, study)
+    recipe, study = PLAIN.replace(classifier="knn", grid={}), study_of(data)
+
+    def starts(recording: Recording) -> Array:
+        offsets = np.arange(0, recipe.window_s, step_s)
+        return np.hstack(
+            [whole_windows(recording.duration - o, recipe.window_s) + o for o in offsets]
+        )
+
+    return _mixed_and_apart(recipe, pipeline.run(recipe, study, starts), study)
 
 
 def _in_groups(recipe: Recipe, study: Study, people: int) -> Result:

@@ -15,6 +15,7 @@ from stresskit.io import about
 from stresskit.models import StoredClassifier
 from stresskit.recipe import Recipe
 from stresskit.training import _tuning
+from stresskit.training._smoothing import LAYERS
 
 FORMAT = 1
 DEFAULT = Path(__file__).with_name("default_model.json")
@@ -76,7 +77,7 @@ def _check(model: Parts) -> None:
     x = np.outer([np.nan, -1, 0, 1], np.ones(len(model.features)))
     with np.errstate(all="raise", under="ignore"):
         p = _tuning.probability(model._pipeline, model._platt, x)
-    names = ["threshold", *["alpha", "beta"] * (model.recipe.temporal != "none")]
+    names = ["threshold", *LAYERS[model.recipe.temporal][1]]
     for name in names:
         if not (isinstance(value := model.choices.get(name), int | float) and 0 <= value <= 1):
             raise StresskitError(

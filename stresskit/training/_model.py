@@ -1,7 +1,7 @@
 """Fit a recipe to a study, and predict for anyone."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +14,9 @@ from stresskit.io import write_all
 from stresskit.recipe import WINDOW_COLUMNS, Recipe
 from stresskit.recording import Array, Recording, Study
 from stresskit.training import _files, _tuning
-from stresskit.training._smoothing import choose_network, smooth
+from stresskit.training._smoothing import LAYERS, choose_layer, smooth
 
-__all__ = ["Model", "fit"]
+OUTPUTS = ["sensed", "probability", "threshold", "predicted"]
 
 
 def examples_of(windows: pd.DataFrame, features: list[str]) -> _tuning.Examples:
@@ -36,6 +36,7 @@ def search_of(recipe: Recipe) -> _tuning.Search:
         recipe.feature_scaling,
         recipe.balance,
         recipe.tuning != "none",
+        None if recipe.tuning == "published" else _tuning.INNER_FOLDS,
     )
 
 
@@ -62,28 +63,15 @@ def decide(
     recipe: Recipe, choice: _tuning.Choice, windows: pd.DataFrame, sensed: Array
 ) -> dict[str, Any]:
     """Everything that was tuned: the first layer's choice, and the network's on these windows."""
-    chosen = {**choice.settings, "threshold": choice.threshold}
-    if recipe.temporal != "none" and recipe.tuning == "none":
-        given = {"alpha": recipe.alpha, "beta": recipe.beta}
-        chosen |= {name: _tuning.UNTUNED if v is None else v for name, v in given.items()}
-    elif recipe.temporal != "none":
-        chosen["alpha"], chosen["beta"] = choose_network(recipe, windows, sensed, choice.threshold)
-    return chosen
+    layer = choose_layer(recipe, windows, sensed, choice.threshold)
+    return {**choice.settings, "threshold": choice.threshold, **layer}
 
 
-def predictions(
-    recipe: Recipe, chosen: dict[str, Any], windows: pd.DataFrame, sensed: Array
-) -> pd.DataFrame:
-    """The windows with `sensed` (first layer), `probability`, `threshold` and `predicted`."""
-    probability = sensed
-    if recipe.temporal != "none":
-        probability = smooth(recipe, windows, sensed, chosen["alpha"], chosen["beta"])
-    return windows[list(WINDOW_COLUMNS)].assign(
-        sensed=sensed,
-        probability=probability,
-        threshold=chosen["threshold"],
-        predicted=np.where(np.isnan(probability), np.nan, probability > chosen["threshold"]),
-    )
+def outputs(recipe: Recipe, chosen: dict[str, Any], windows: pd.DataFrame, sensed: Array) -> Array:
+    """A row of `OUTPUTS` for each window. `sensed` is the first layer's probability."""
+    p = smooth(recipe, windows, sensed, *(chosen[name] for name in LAYERS[recipe.temporal][1]))
+    threshold = np.full(len(p), chosen["threshold"])
+    return np.column_stack([sensed, p, threshold, np.where(np.isnan(p), np.nan, p > threshold)])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -94,48 +82,89 @@ class Model(_files.Parts):
     """
 
     def predict(self, data: Study | Recording) -> pd.DataFrame:
-        """A row per window, with `probability` and `predicted`: NaN where it is unusable."""
-        windows = pipeline.extract(self.recipe, data)
+        """Score each window.
+
+        Parameters
+        ----------
+        data : Study or Recording
+
+        Returns
+        -------
+        DataFrame
+            A row a window, with `probability` (0 to 1) and `predicted` (1 or 0), which are NaN
+            where it is unusable.
+        """
+        return self._predict(pipeline.extract(self.recipe, data))
+
+    def _predict(self, windows: pd.DataFrame) -> pd.DataFrame:
         usable = windows[windows["usable"]]
         if lacking := [f for f in self._never_missing if len(usable) and usable[f].isna().all()]:
             raise StresskitError(
                 f"The model needs {', '.join(lacking)}, which this data cannot give. "
                 "Fit one with fewer features."
             )
-        return self._predict(windows, self.recipe.replace(smooth_over="recording"))
+        x = examples_of(windows, self.features).x
+        p = _tuning.probability(self._pipeline, self._platt, x) if len(x) else np.array([])
+        recipe = self.recipe.replace(smooth_over="recording")
+        found = outputs(recipe, self.choices, windows, per_window(windows, p))
+        return windows[list(WINDOW_COLUMNS)].join(pd.DataFrame(found, windows.index, OUTPUTS))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model as versioned JSON. Your own functions and estimators cannot be stored."""
+        """Write the model as versioned JSON. Your own functions and estimators cannot be stored.
+
+        Parameters
+        ----------
+        path : str or path
+        """
         write_all({Path(path).expanduser(): _files.to_json(self)})
 
     @classmethod
     def load(cls, path: str | os.PathLike[str] | None = None) -> "Model":
-        """The model that `save` wrote; with no path, the default model. No code is run."""
+        """Read a model that `save` wrote. No code is run.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            By default, the default model.
+
+        Returns
+        -------
+        Model
+        """
         return cls(**vars(_files.load(path)))
 
-    def _predict(self, windows: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
-        x = examples_of(windows, self.features).x
-        p = _tuning.probability(self._pipeline, self._platt, x) if len(x) else np.array([])
-        return predictions(recipe, self.choices, windows, per_window(windows, p))
 
+def fit(recipe: Recipe, study: Study) -> Model:
+    """Tune a recipe on folds of the study's people, then train it on all of them.
 
-def fit_windows(recipe: Recipe, windows: pd.DataFrame, features: list[str]) -> Model:
+    Parameters
+    ----------
+    recipe : Recipe
+    study : Study
+        At least two people with usable, labelled windows.
+
+    Returns
+    -------
+    Model
+    """
+    extraction = pipeline.run(recipe, study)
+    check_people(extraction, study, _tuning.LEAST_TRAINING_PEOPLE)
+    windows, features, search = extraction.windows, extraction.features, search_of(recipe)
     examples = examples_of(windows, features)
-    folds = _tuning.INNER_FOLDS if recipe.tuning == "nested" else None
-    choice = _tuning.choose(search_of(recipe), examples, folds)
+    choice = _tuning.choose(search, examples)
     complete = [not np.isnan(column).any() for column in examples.x.T]
     return Model(
         recipe=recipe,
         features=features,
         choices=decide(recipe, choice, windows, per_window(windows, choice.probability)),
-        _pipeline=_tuning.train(search_of(recipe), choice.settings, examples),
+        _pipeline=_tuning.train(search, choice.settings, examples),
         _platt=choice.platt,
         _never_missing=[name for name, kept in zip(features, complete, strict=True) if kept],
     )
 
 
-def fit(recipe: Recipe, study: Study) -> Model:
-    """Tune a recipe on folds of the study's people, then train it on all of them."""
-    extraction = pipeline.run(recipe, study)
-    check_people(extraction, study, _tuning.LEAST_TRAINING_PEOPLE)
-    return fit_windows(recipe, extraction.windows, extraction.features)
+def first_layer_at(model: Model, recording: Recording, starts: Array, **changes: Any) -> Array:
+    """The classifier's probability for windows that start at these times, and may overlap."""
+    recipe = model.recipe.replace(temporal="none", **changes)
+    windows = pipeline.run(recipe, Study("", (recording,)), lambda _: starts).windows
+    return replace(model, recipe=recipe)._predict(windows)["sensed"].to_numpy(copy=True)

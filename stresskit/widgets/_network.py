@@ -32,7 +32,9 @@ def network(study: Study | None = None) -> Widget:
         if windows["sensed"].isna().all():
             raise StresskitError(f"{person} has no usable window.")
         series = {name: column.to_numpy() for name, column in windows.items()}
-        smoothed = smooth(recipe, windows, series["sensed"], *np.meshgrid(STEPS, STEPS))
+        smoothed = smooth(
+            recipe.replace(temporal="mishra"), windows, series["sensed"], *np.meshgrid(STEPS, STEPS)
+        )
         unseen = np.isnan(series["label"]) & (recipe.smooth_over == "labelled")
         return series, np.where(unseen, np.nan, smoothed)
 

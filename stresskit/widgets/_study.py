@@ -9,7 +9,7 @@ from stresskit.errors import StresskitError
 from stresskit.papers.common import Data
 from stresskit.papers.mishra2020 import daily_life, design, skin
 from stresskit.papers.mishra2020.field import FIELD
-from stresskit.papers.mishra2020.variants import SENSORS, SKIN_SETS
+from stresskit.papers.mishra2020.lab import SENSORS, SKIN_SETS
 from stresskit.plots import PALETTE, STRESS, UNUSABLE
 from stresskit.plots.markup import text_of, with_interval
 from stresskit.recording import Study

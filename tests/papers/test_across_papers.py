@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stresskit import Recipe, StresskitError, Study, evaluate, extract
+from stresskit import Recipe, StresskitError, Study, evaluate, extract, pipeline
 from stresskit.papers import beyond, choices, traps
 from stresskit.papers.common import LAB_SETS
 
@@ -62,7 +62,9 @@ def test_without_tuning_nothing_is_searched(lab):
 
 
 def test_overlapping_windows_include_the_ordinary_ones(lab):
-    every = traps._overlapping(lab[0], 20).set_index("start_s")
+    every = pipeline.run(
+        traps.PLAIN, Study("", lab.recordings[:1]), lambda r: np.arange(0, r.duration - 60, 20.0)
+    ).windows.set_index("start_s")
     ordinary, columns = (
         extract(traps.PLAIN, lab[0]).set_index("start_s"),
         ["label", "hr_mean", "rr_rmssd"],

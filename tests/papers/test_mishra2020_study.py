@@ -22,8 +22,8 @@ from stresskit.papers.mishra2020 import (
     significance,
     skin,
     stressors,
-    variants,
 )
+from stresskit.papers.mishra2020 import lab as study_lab
 from stresskit.stats import f1
 
 
@@ -36,7 +36,7 @@ def test_responses_match_the_simulator_s():
 @pytest.mark.data("wearable-stress")
 @pytest.mark.filterwarnings("ignore")
 def test_neurokit_confirms_our_responses_on_real_skin():
-    study = variants.lab_of("wearable-stress")
+    study = study_lab.lab_of("wearable-stress")
     found = skin.against_neurokit(replace(study, recordings=study.recordings[3:12]))
     assert found["ours_confirmed"] > 0.85
     assert found["shaped_found"] > 0.8
@@ -59,7 +59,7 @@ def test_the_fixed_recipe_learns_nothing_from_the_test_person(lab):
     swapped = {"baseline": "stress", "stress": "baseline", "rest": "rest"}
     liar = replace(lab[0], tasks=tuple(replace(t, kind=swapped[t.kind]) for t in lab[0].tasks))
     one, two = (
-        variants.result_of(variants.FIXED, s).predictions.query("person == 'P01'")
+        study_lab.result_of(study_lab.PLAIN, s).predictions.query("person == 'P01'")
         for s in (lab, replace(lab, recordings=(liar, *lab.recordings[1:])))
     )
     np.testing.assert_array_equal(one["probability"], two["probability"])

@@ -7,7 +7,6 @@ from scipy.optimize import least_squares
 
 from stresskit import Recording, Report, StresskitError, Study, Task, extract, simulate
 from stresskit.papers import plarre2011 as plarre
-from stresskit.papers.plarre2011._classifier import folds
 from stresskit.papers.plarre2011._field import RULES
 from stresskit.temporal import plarre_accumulation
 
@@ -57,13 +56,6 @@ def test_both_schemes_score_the_same_balanced_minutes(chest):
     assert mixed.scored["label"].mean() == 0.5
     speech = plarre.validate(chest, classifier="linear_svm", task="speech", select=True).scored
     assert set(speech["task"][speech["label"] == 1]) == {"speech"}
-
-
-def test_only_10_fold_mixes_a_persons_minutes():
-    people, labels = pd.Series(np.repeat(list("abcd"), 10)), pd.Series([0, 1] * 20)
-    for scheme, mixes in (("10-fold", True), ("LOSO", False)):
-        for train, test in folds(scheme, people, labels):
-            assert bool(set(people[train]) & set(people[test])) == mixes
 
 
 def test_selection_drops_copies_noise_and_constants():

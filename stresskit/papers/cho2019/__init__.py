@@ -1,5 +1,6 @@
 """Cho, Julier and Bianchi-Berthouze 2019: stress in 20 seconds from a phone's two cameras."""
 
+import functools
 from dataclasses import replace
 from typing import Any
 
@@ -7,30 +8,31 @@ import numpy as np
 import pandas as pd
 
 from stresskit.evaluation import evaluate
-from stresskit.evaluation.result import Result
+from stresskit.evaluation.result import Baselines, Result
 from stresskit.features import PULSE_SEQUENCE, THERMAL_SEQUENCE
 from stresskit.labels import CLUSTERINGS, cluster_cut, scaled_ratings
 from stresskit.papers.chest import summary
 from stresskit.papers.cho2019._yours import nose_from_thermal, pulse_from_video
 from stresskit.papers.cho2019.measurements import instants
 from stresskit.papers.common import Data, opened
+from stresskit.papers.recipes import VARIANTS
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
 
 __all__ = ["RECIPE", "evaluate_strictly", "nose_from_thermal", "pulse_from_video", "replicate"]
 
-# The paper's best: the larger network on both raw sequences. It has no grid and a threshold of a
-# half, so "published" tuning has nothing to choose, and is plain leave-one-subject-out.
-RECIPE = Recipe(
-    outliers="none",
-    scaling="none",
-    window_s=20,
-    features=PULSE_SEQUENCE + THERMAL_SEQUENCE,
-    labels="L1",
-    classifier="network",
-    threshold=0.5,
-    tuning="published",
-)
+RECIPE = VARIANTS["cho2019"]["recipe"]
+
+
+def _own_rows(results: dict[str, Result], baseline: str | None = None) -> pd.DataFrame | None:
+    """Each person's predictions, or a baseline's, from the result that was made for them."""
+    parts = []
+    for person, result in results.items():
+        table = result.predictions if baseline is None else result._baselines[baseline]
+        if table is None:
+            return None
+        parts.append(table[result.predictions["person"] == person])
+    return pd.concat(parts)
 
 
 def evaluate_strictly(recipe: Recipe, study: Study) -> Result:
@@ -46,16 +48,9 @@ def evaluate_strictly(recipe: Recipe, study: Study) -> Result:
             given = None if np.isnan(cut) else cut
             results[classes] = evaluate(recipe.replace(label_threshold=given), study)
         own[person] = results[classes]
-
-    def gathered(table: str) -> pd.DataFrame:
-        rows = (
-            getattr(r, table).loc[r.predictions["person"] == person] for person, r in own.items()
-        )
-        return pd.concat(rows)
-
-    first = own[study.people[0]]
+    baselines = Baselines(functools.partial(_own_rows, own))
     return replace(
-        first, recipe=recipe, predictions=gathered("predictions"), _clock=gathered("_clock")
+        own[study.people[0]], recipe=recipe, predictions=_own_rows(own), _baselines=baselines
     )
 
 

@@ -6,6 +6,7 @@ from stresskit.papers.cstress2015._mkl import simple_mkl
 from stresskit.papers.cstress2015._recipe import (
     AS_PUBLISHED,
     FEATURE_SETS,
+    FIXED_SETTINGS,
     RECIPE,
     UNTUNED,
     recipe_for,

@@ -2,39 +2,15 @@
 
 from typing import Any
 
-from stresskit.features import BREATH_FEATURES, CSTRESS_HEART_FEATURES, RSA_FEATURES
 from stresskit.papers.chest import chest_study, has, summary
 from stresskit.papers.common import Data
+from stresskit.papers.recipes import CSTRESS_FEATURES, VARIANTS, WRISTBAND
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
 
-# Tables 1 and 2. "All" is in the order of the released model.
-FEATURE_SETS = {
-    "All": CSTRESS_HEART_FEATURES + BREATH_FEATURES + RSA_FEATURES,
-    "ECG": CSTRESS_HEART_FEATURES,
-    "HRV": ("rr_variance", "rr_lfhf", "rr_hf", "rr_mf", "rr_lf", "rr_qd"),
-    "RIP": BREATH_FEATURES,
-}
-
-# The paper does not give its grid. Ours is small, since nested tuning fits each point five times
-# for every person.
-RECIPE = Recipe(
-    source="intervals",
-    fill_samples=5,
-    beat_rule="cbd",
-    activity=0.21,
-    outliers="none",
-    scaling="winsorized",
-    min_coverage=2 / 3,
-    features=FEATURE_SETS["All"],
-    feature_scaling="minmax",
-    grid={"C": (2.0, 32.0), "gamma": (0.01, 0.1, 1.0)},
-)
-# C, γ and the threshold are chosen on the very folds that are reported.
-AS_PUBLISHED = RECIPE.replace(tuning="published")
-# The middle of the grid: a sixth of the work, for what only needs a probability per minute.
-UNTUNED = RECIPE.replace(grid={"C": (8.0,), "gamma": (0.1,)})
-WRISTBAND = {"source": "device", "min_coverage": 0.25}
+RECIPE, AS_PUBLISHED = VARIANTS["cstress2015"]["recipe"], VARIANTS["cstress2015"]["as published"]
+FIXED_SETTINGS = UNTUNED = VARIANTS["cstress2015"]["fixed settings"]  # The second is its old name.
+FEATURE_SETS = CSTRESS_FEATURES
 
 
 def recipe_for(*studies: Study, recipe: Recipe = RECIPE) -> Recipe:

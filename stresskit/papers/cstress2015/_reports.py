@@ -17,7 +17,7 @@ from stresskit.papers.chest import (
     simulated_field,
 )
 from stresskit.papers.common import Data, estimate
-from stresskit.papers.cstress2015._recipe import UNTUNED, recipe_for
+from stresskit.papers.cstress2015._recipe import FIXED_SETTINGS, recipe_for
 from stresskit.recording import Array, Recording, as_numbers
 from stresskit.results import recorded
 from stresskit.stats import f1
@@ -108,7 +108,7 @@ def _scores(labels: Array, chance: Array) -> dict[str, float]:
 def lab_minutes(data: Data) -> list[tuple[Recording, Array]]:
     """Each recording, and its minutes' probabilities from a model of the other people."""
     study = chest_study(data)
-    predicted = evaluate(recipe_for(study, recipe=UNTUNED), study).predictions
+    predicted = evaluate(recipe_for(study, recipe=FIXED_SETTINGS), study).predictions
     return [
         (r, predicted["probability"][predicted["person"] == r.person].to_numpy()) for r in study
     ]
@@ -118,7 +118,7 @@ def _minutes(data: Data) -> Any:
     if data != FIELD:
         return lab_minutes(data)
     model, people = (
-        fit(UNTUNED, chest_study("simulated")),
+        fit(FIXED_SETTINGS, chest_study("simulated")),
         simulated_field(FIELD_PEOPLE, seed=FIELD_SEED),
     )
     return ((r, model.predict(r)["probability"].to_numpy()) for r in people)

@@ -11,7 +11,7 @@ from stresskit import stats
 from stresskit.errors import StresskitError, check_choice
 from stresskit.papers.common import Data, study_of
 from stresskit.papers.mishra2020.field import FIELD, carry, lab_model, simulated_field
-from stresskit.papers.mishra2020.variants import CHANNELS, SENSORS
+from stresskit.papers.mishra2020.lab import CHANNELS, SENSORS
 from stresskit.recording import Beats, Recording, Signal, Study
 from stresskit.results import recorded
 from stresskit.signals import runs

@@ -8,9 +8,9 @@ from stresskit.errors import StresskitError
 from stresskit.evaluation import metrics
 from stresskit.models import make_classifier
 from stresskit.papers.common import Data, gain, scores
-from stresskit.papers.mishra2020.variants import (
-    FIXED,
-    FIXED_CLASSIFIERS,
+from stresskit.papers.mishra2020.lab import (
+    CLASSIFIERS,
+    PLAIN,
     SENSORS,
     SKIN_SETS,
     lab_of,
@@ -19,7 +19,7 @@ from stresskit.papers.mishra2020.variants import (
     with_sensors,
 )
 from stresskit.results import recorded
-from stresskit.stats import columns, f1
+from stresskit.stats import columns, f1, summarize, weightings
 
 __all__ = ["cohort_size", "five_classifiers", "importances"]
 
@@ -34,12 +34,12 @@ def importances(data: Data, sensors: str) -> pd.DataFrame:
     `heart_share` is the forest's total for the heart. Its interval is the range of 20 refits on
     people drawn again, which covers about 90%.
     """
-    windows, features = scored_windows(with_sensors(FIXED, sensors, lab_of(data)), data)
+    windows, features = scored_windows(with_sensors(PLAIN, sensors, lab_of(data)), data)
     x, y = windows[features].to_numpy(), windows["label"].to_numpy()
     person, people = pd.factorize(windows["person"])
 
     def forest(rows: np.ndarray) -> np.ndarray:
-        model = make_classifier(FIXED_CLASSIFIERS["random forest"]).fit(x[rows], y[rows])
+        model = make_classifier("forest", class_weight="balanced").fit(x[rows], y[rows])
         return model[-1].feature_importances_
 
     weights = np.abs(make_classifier("linear_svm", class_weight="balanced").fit(x, y)[-1].coef_[0])
@@ -47,7 +47,7 @@ def importances(data: Data, sensors: str) -> pd.DataFrame:
     table = pd.DataFrame(
         {"feature": features, "forest": forest(everyone), "linear_svm": weights / weights.sum()}
     )
-    drawn = metrics.draw_people(len(people))[: 0 if heart.all() else REFITS].astype(int)
+    drawn = weightings(len(people))[1 : 1 if heart.all() else REFITS + 1].astype(int)
     again = [forest(np.repeat(everyone, times[person]))[heart].sum() for times in drawn] or [1.0]
     share = columns("heart_share", (table["forest"][heart].sum(), min(again), max(again)))
     table = table.assign(**share).sort_values("forest", ascending=False, ignore_index=True)
@@ -57,10 +57,10 @@ def importances(data: Data, sensors: str) -> pd.DataFrame:
 @recorded(data=SKIN_SETS, sensors=tuple(SENSORS))
 def five_classifiers(data: Data, sensors: str) -> pd.DataFrame:
     """Figure 10. The gains are the SVM's over the row's classifier."""
-    recipe = with_sensors(FIXED, sensors, lab_of(data))
+    recipe = with_sensors(PLAIN, sensors, lab_of(data))
     results = {
         name: result_of(recipe.replace(classifier=classifier), data)
-        for name, classifier in FIXED_CLASSIFIERS.items()
+        for name, classifier in CLASSIFIERS.items()
     }
     return pd.DataFrame(
         {"classifier": name, **scores(result), **gain(results["SVM"], result)}
@@ -76,7 +76,7 @@ def cohort_size(data: Data) -> pd.DataFrame:
     too. The rest always test everyone, in five folds, on a model of that many other people.
     `auc_gain` is what the largest training set adds to the row's.
     """
-    windows, features = scored_windows(FIXED, data)
+    windows, features = scored_windows(PLAIN, data)
     x, y = windows[features].to_numpy(), windows["label"].to_numpy()
     person, people = pd.factorize(windows["person"], sort=True)
     both = np.flatnonzero(pd.Series(y).groupby(person).nunique() == 2)  # Any few can then train.
@@ -85,15 +85,14 @@ def cohort_size(data: Data) -> pd.DataFrame:
     folds = [test for _, test in GroupKFold(FOLDS).split(x, groups=person)]
     pools = [np.setdiff1d(both, person[test]) for test in folds]
     most, rng = min(map(len, pools)), np.random.default_rng(0)
-    weights = np.vstack([np.ones(len(people)), metrics.draw_people(len(people))])
-    model = make_classifier(FIXED.classifier)
+    model, weights = make_classifier("svm", class_weight="balanced"), weightings(len(people))
 
     def everyone(size: int) -> dict[str, np.ndarray]:
         p = np.empty(len(y))
         for test, pool in zip(folds, pools, strict=True):
             train = np.isin(person, rng.choice(pool, size, replace=False))
-            p[test] = model.fit(x[train], y[train]).predict_proba(x[test])[:, 1]
-        return metrics.weighted_scores(windows.assign(probability=p, predicted=p > 0.5), weights)
+            p[test] = model.fit(x[train], y[train]).decision_function(x[test])
+        return metrics.weighted_scores(windows.assign(probability=p, predicted=p > 0), weights)
 
     def within(size: int) -> float:
         rows = np.isin(person, rng.choice(both, size, replace=False))
@@ -109,9 +108,7 @@ def cohort_size(data: Data) -> pd.DataFrame:
     for size, draws in drawn.items():
         paper, added = [within(size) for _ in range(DRAWS)], auc[most] - auc[size]
         rows.append(
-            {
-                "people": size,
-            }
+            {"people": size}
             | {f"{name}_sd": np.std([d[name][0] for d in draws], ddof=1) for name in ("f1", "auc")}
             | {
                 name: np.mean([d[name][0] for d in draws])
@@ -119,6 +116,6 @@ def cohort_size(data: Data) -> pd.DataFrame:
             }
             | {"paper_f1": np.mean(paper), "paper_f1_sd": np.std(paper, ddof=1)}
             | {"always_f1": float(f1(y, np.ones(len(y)))), "most": most}
-            | columns("auc_gain", (added[0], *metrics.interval(added[1:])))
+            | columns("auc_gain", summarize(added))
         )
     return pd.DataFrame(rows)

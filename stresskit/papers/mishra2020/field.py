@@ -11,14 +11,14 @@ from stresskit import self_reports, simulate, stats
 from stresskit.errors import StresskitError, check_choice
 from stresskit.evaluation import metrics
 from stresskit.papers.common import Data
-from stresskit.papers.mishra2020.variants import PROTOCOLS, SENSORS, lab_of, with_sensors
+from stresskit.papers.mishra2020.lab import PROTOCOLS, SENSORS, lab_of, with_sensors
+from stresskit.papers.recipes import EQUAL_CLASSES
 from stresskit.pipeline import is_scored
 from stresskit.recording import Recording, Signal, Study
 from stresskit.results import recorded
 from stresskit.signals import ACTIVITY_SHARE
 from stresskit.stats import columns
-from stresskit.temporal import mishra_network
-from stresskit.training import Model, fit
+from stresskit.training import OUTPUTS, Model, fit, outputs
 
 __all__ = [
     "carry",
@@ -120,7 +120,7 @@ def lab_model(
     check_choice("protocol", protocol, PROTOCOLS)
     recipe = PROTOCOLS[protocol]
     if classifier != "svm":
-        recipe = recipe.replace(classifier=classifier, grid={"class_weight": ["balanced"]})
+        recipe = recipe.replace(classifier=classifier, grid=EQUAL_CLASSES)
     return fit(with_sensors(recipe, sensors, lab_of(lab)), lab_of(lab))
 
 
@@ -133,13 +133,12 @@ def carry(model: Model, study: Study, *, gate: bool, every: int = 1) -> pd.DataF
     recipe = model.recipe.replace(
         labels="median", rests=True, min_coverage=0.25, activity=ACTIVITY_SHARE if gate else None
     )
-    parts = []
+    parts, stepping = [], recipe.replace(smooth_over="recording")
     for recording in study:
         sampled = recording if every == 1 else duty_cycle(recording, every)
-        table = replace(model, recipe=recipe).predict(sampled).iloc[::every]
-        smoothed = mishra_network(table["sensed"], model.choices["alpha"], model.choices["beta"])
-        called = np.where(np.isnan(smoothed), np.nan, smoothed > table["threshold"])
-        parts.append(table.assign(probability=smoothed, predicted=called))
+        table = replace(model, recipe=recipe).predict(sampled).iloc[::every].copy()
+        table[OUTPUTS] = outputs(stepping, model.choices, table, table["sensed"].to_numpy())
+        parts.append(table)
     return pd.concat(parts, ignore_index=True)
 
 
@@ -174,19 +173,16 @@ def field_scores(
     )
     people, rows = table["person"].nunique(), []
     for layers, called in ((1, first), (2, table)):
-        found, draws = (
-            metrics.scores(called),
-            metrics.weighted_scores(called, metrics.draw_people(people)),
-        )
+        found = metrics.estimates(called)
         row: dict[str, Any] = {"layers": layers, "people": people, "windows": len(table)}
         for name in ("precision", "recall", "f1", "auc"):
-            row |= columns(name, (found[name], *metrics.interval(draws[name])))
+            row |= columns(name, found[name])
         guess = random_f1(lab_share, share)
         rows.append(
             row
             | {
                 "random_f1": guess,
-                "over_random": found["f1"] / guess - 1,
+                "over_random": found["f1"].value / guess - 1,
                 "always_f1": random_f1(1, share),
             }
         )

@@ -11,7 +11,7 @@ from stresskit.evaluation.result import Result
 from stresskit.features import heart_streams
 from stresskit.normalize import handle_outliers
 from stresskit.papers.common import LAB_SETS, Data, estimate, gain, scores, study_of
-from stresskit.papers.mishra2020 import AS_PUBLISHED, RECIPE, UNTUNED
+from stresskit.papers.mishra2020 import AS_PUBLISHED, FIXED_SETTINGS, RECIPE
 from stresskit.recipe import Recipe
 from stresskit.results import recorded
 from stresskit.stats import f1
@@ -53,12 +53,12 @@ WINDOWS = {
 
 
 def _variant(data: Data, outliers: str, scaling: str) -> Result:
-    return evaluate(UNTUNED.replace(outliers=outliers, scaling=scaling), study_of(data))
+    return evaluate(FIXED_SETTINGS.replace(outliers=outliers, scaling=scaling), study_of(data))
 
 
 @recorded(data=DATA, outliers=OUTLIERS, scaling=SCALINGS)
 def preprocessing(data: Data, outliers: str, scaling: str) -> dict[str, Any]:
-    """One preprocessing variant under `UNTUNED`: rests kept, threshold chosen on other people."""
+    """One preprocessing variant, with rests kept and the threshold chosen on other people."""
     return scores(_variant(data, outliers, scaling))
 
 
@@ -181,7 +181,7 @@ def curves(data: Data) -> dict[str, Any]:
 
 def first_layer(data: Data, rests: str) -> tuple[Recipe, Result]:
     """Held-out probabilities for the network to smooth, with one threshold tuned on everyone."""
-    recipe = UNTUNED.replace(tuning="published", **WINDOWS[rests])
+    recipe = FIXED_SETTINGS.replace(tuning="published", **WINDOWS[rests])
     return recipe, evaluate(recipe, study_of(data))
 
 
@@ -192,7 +192,9 @@ def surface(data: Data, rests: str) -> dict[str, Any]:
     windows = result.predictions
     sensed, labels = windows["sensed"].to_numpy(), windows["label"].to_numpy()
     scored = ~np.isnan(sensed + labels)
-    smoothed = smooth(recipe, windows, sensed, *np.meshgrid(STEPS, STEPS))
+    smoothed = smooth(
+        recipe.replace(temporal="mishra"), windows, sensed, *np.meshgrid(STEPS, STEPS)
+    )
     called = (smoothed > windows["threshold"].to_numpy())[..., scored]
     return scores(result, ()) | {"f1": f1(labels[scored], called)}
 
@@ -204,8 +206,10 @@ def surface(data: Data, rests: str) -> dict[str, Any]:
     )
 )
 def labeling(data: Data, strategy: str, threshold: float | None) -> dict[str, Any]:
-    """`UNTUNED` trained on a strategy's labels, scored against them and against the protocol's."""
-    result = evaluate(UNTUNED.replace(labels=strategy, label_threshold=threshold), study_of(data))
+    """One layer trained on a strategy's labels, scored against them and against the protocol's."""
+    result = evaluate(
+        FIXED_SETTINGS.replace(labels=strategy, label_threshold=threshold), study_of(data)
+    )
     usable = result.predictions[result.predictions["usable"]]
     label, protocol = usable["label"], usable["protocol"]
     return scores(result, ("f1", "auc")) | {

@@ -6,7 +6,7 @@ from stresskit import simulate
 from stresskit.evaluation import evaluate
 from stresskit.papers import cstress2015
 from stresskit.papers.common import Data, gain, scores, study_of
-from stresskit.papers.mishra2020.variants import PROTOCOLS
+from stresskit.papers.mishra2020.lab import PROTOCOLS
 from stresskit.results import recorded
 
 __all__ = ["against_cstress"]
@@ -22,7 +22,7 @@ def against_cstress(data: Data) -> pd.DataFrame:
     worn = simulate.lab_study(16, sensors=[simulate.ChestBand()]) if data == "simulated" else None
     study = worn.study if worn else study_of(data)
     ours = evaluate(PROTOCOLS["ours"], study)
-    theirs = cstress2015.recipe_for(study, recipe=cstress2015.UNTUNED)
+    theirs = cstress2015.recipe_for(study, recipe=cstress2015.FIXED_SETTINGS)
     results = {
         "Mishra, two layers": ours,
         "Mishra, one layer": ours.first_layer,

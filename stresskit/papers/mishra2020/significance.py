@@ -9,8 +9,8 @@ import pandas as pd
 from stresskit import stats
 from stresskit.errors import StresskitError, check_choice
 from stresskit.papers.common import Data
-from stresskit.papers.mishra2020.variants import (
-    FIXED,
+from stresskit.papers.mishra2020.lab import (
+    PLAIN,
     SKIN_SETS,
     lab_of,
     scored_windows,
@@ -29,7 +29,7 @@ LEVEL, SHUFFLES = 0.05, 200
 def _minutes(data: Data, baseline: str) -> tuple[pd.DataFrame, list[str]]:
     """Windows whose `task` is "baseline" or a stressor, and their features."""
     check_choice("baseline", baseline, BASELINES)
-    recipe = with_sensors(FIXED, "heart and skin").replace(labels=BASELINES[baseline])
+    recipe = with_sensors(PLAIN, "heart and skin").replace(labels=BASELINES[baseline])
     windows, features = scored_windows(recipe, data)
     task = stressors_of(windows).mask(windows["label"] == 0, "baseline")
     return windows.assign(task=task).dropna(subset="task"), features

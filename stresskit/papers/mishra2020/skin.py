@@ -11,9 +11,9 @@ from stresskit.errors import StresskitError, check_choice
 from stresskit.evaluation import evaluate
 from stresskit.evaluation.result import Result
 from stresskit.papers.common import Data, gain, scores
-from stresskit.papers.mishra2020.variants import (
-    FIXED,
-    FIXED_CLASSIFIERS,
+from stresskit.papers.mishra2020.lab import (
+    CLASSIFIERS,
+    PLAIN,
     PROTOCOLS,
     SENSORS,
     SKIN_SETS,
@@ -35,7 +35,7 @@ __all__ = [
 ]
 
 
-LABELS = {"paper's": FIXED, "every rest": FIXED.replace(labels="protocol", rests=True)}
+LABELS = {"paper's": PLAIN, "every rest": PLAIN.replace(labels="protocol", rests=True)}
 THRESHOLD, SAME_PEAK_S = 0.05, 1.0
 
 
@@ -190,9 +190,9 @@ def skin_preprocessing(data: Data, classifier: str) -> pd.DataFrame:
 
     `lead` is the F1 of trimming and z-scores minus the row's, on the windows that both keep.
     """
-    check_choice("classifier", classifier, FIXED_CLASSIFIERS)
-    recipe = with_sensors(FIXED, "heart and skin", lab_of(data))
-    recipe = recipe.replace(classifier=FIXED_CLASSIFIERS[classifier])
+    check_choice("classifier", classifier, CLASSIFIERS)
+    recipe = with_sensors(PLAIN, "heart and skin", lab_of(data))
+    recipe = recipe.replace(classifier=CLASSIFIERS[classifier])
     rows, best = [], result_of(recipe, data)
     for outliers in ("trim", "winsorize"):
         for scaling in ("zscore", "minmax"):

@@ -12,8 +12,8 @@ from stresskit.errors import StresskitError
 from stresskit.evaluation import evaluate
 from stresskit.models import make_classifier
 from stresskit.papers.common import Data, gain, scores
-from stresskit.papers.mishra2020.variants import (
-    FIXED,
+from stresskit.papers.mishra2020.lab import (
+    PLAIN,
     SKIN_SETS,
     lab_of,
     result_of,
@@ -27,15 +27,15 @@ from stresskit.stats import columns
 __all__ = ["against_rest", "choice_of_baseline", "told_apart"]
 
 BASELINES = {
-    "whole baseline": FIXED.replace(labels="protocol"),
-    "last 4 min": FIXED,
-    "last 2 min": FIXED.replace(label_threshold=2),
-    "baseline and rests": FIXED.replace(labels="protocol", rests=True),
+    "whole baseline": PLAIN.replace(labels="protocol"),
+    "last 4 min": PLAIN,
+    "last 2 min": PLAIN.replace(label_threshold=2),
+    "baseline and rests": PLAIN.replace(labels="protocol", rests=True),
 }
 
 
 def _stress_windows(data: Data) -> tuple[pd.DataFrame, list[str], list[str]]:
-    windows, features = scored_windows(FIXED, data)
+    windows, features = scored_windows(PLAIN, data)
     windows = windows.assign(stressor=stressors_of(windows)).dropna(subset="stressor")
     order = windows.groupby("stressor")["start_s"].median().sort_values().index
     return windows, features, list(order)
@@ -58,7 +58,7 @@ def against_rest(data: Data) -> pd.DataFrame:
             ]
 
         rows.append(
-            {"stressor": stressor, **scores(evaluate(FIXED.replace(labels=spans), lab_of(data)))}
+            {"stressor": stressor, **scores(evaluate(PLAIN.replace(labels=spans), lab_of(data)))}
         )
     return pd.DataFrame(rows)
 

@@ -1,5 +1,6 @@
 """Plarre et al. 2011: physiological stress and perceived stress, from a chest band."""
 
+from stresskit.models import CorrelationSelector
 from stresskit.papers.chest import simulated_field, simulated_lab
 from stresskit.papers.plarre2011._classifier import (
     classifiers,
@@ -25,6 +26,5 @@ from stresskit.papers.plarre2011._recipe import (
     replicate,
 )
 from stresskit.papers.plarre2011._reports import report_classifier, report_features
-from stresskit.papers.plarre2011._selection import CorrelationSelector
 
 __all__ = ["FEATURE_SETS", "FIELD_RECIPE", "RECIPE", "replicate"]

@@ -2,44 +2,32 @@
 
 import functools
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
-from sklearn.model_selection import LeaveOneGroupOut, StratifiedKFold
+from sklearn.pipeline import make_pipeline
 
 from stresskit import pipeline, training
 from stresskit.errors import StresskitError, check_choice
+from stresskit.evaluation import TIMER, cross_validate
 from stresskit.evaluation.result import Result
-from stresskit.models import make_classifier
-from stresskit.papers._folds import cross_validate
+from stresskit.models import CorrelationSelector, make_estimator
 from stresskit.papers.chest import chest_study
 from stresskit.papers.common import Data, gain, scores
 from stresskit.papers.plarre2011._recipe import CLASSIFIERS, FEATURE_SETS, recipe_for
-from stresskit.papers.plarre2011._selection import CorrelationSelector
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
 from stresskit.results import recorded
 from stresskit.training import balanced
 
 DATA = ("gudb", "wearable-stress", "stress-predict", "simulated")
-SCHEMES = ("10-fold", "LOSO")
+SCHEMES = {"10-fold": "k-fold", "LOSO": "person"}
 SCALINGS = ("none", "center", "zscore")
 METRICS = ("accuracy", "kappa", "precision", "recall", "f1", "auc")
 FOLDS = 10
 
 _extraction = functools.lru_cache(maxsize=4)(pipeline.run)
-
-
-def folds(scheme: str, people: pd.Series, labels: pd.Series) -> list[Any]:
-    """Ten folds that mix everyone's rows, or a fold for each person."""
-    check_choice("validation scheme", scheme, SCHEMES)
-    if min((labels == 0).sum(), (labels == 1).sum()) < FOLDS or people[labels == 1].nunique() < 2:
-        raise StresskitError(
-            f"Validation needs {FOLDS} examples of each class, from several people."
-        )
-    if scheme == "LOSO":
-        return list(LeaveOneGroupOut().split(people, groups=people))
-    return list(StratifiedKFold(FOLDS, shuffle=True, random_state=0).split(people, labels))
 
 
 def _sample(recipe: Recipe, study: Study, task: str | None = None) -> pd.DataFrame:
@@ -72,14 +60,19 @@ def validate(
     sample, extraction = _sample(recipe, study, task), _extraction(recipe, study)
     for name in features:
         check_choice("feature", name, FEATURE_SETS["All"])
-    if not set(features) & set(extraction.features):
+    if not (given := [name for name in features if sample[name].notna().any()]):
         raise StresskitError(f"{study.name!r} gives none of these features.")
-    model = make_classifier(classifier, feature_scaling=recipe.feature_scaling)
+    check_choice("validation scheme", scheme, SCHEMES)
+    if len(sample) < 2 * FOLDS:
+        raise StresskitError(f"Validation needs {FOLDS} minutes of each class.")
     if select:
-        model.steps.insert(-1, ("select", CorrelationSelector()))
-    splits = folds(scheme, sample["person"], sample["label"])
+        classifier = make_pipeline(CorrelationSelector(), make_estimator(classifier))
     return cross_validate(
-        model, sample, splits, recipe.replace(classifier=classifier, features=features), study
+        recipe.replace(classifier=classifier, features=features, balance=False, tuning="none"),
+        replace(extraction.only(sample.index), features=given),
+        study,
+        SCHEMES[scheme],
+        timer=TIMER.replace(tuning="none"),  # The classes are equal, so a half is its threshold.
     )
 
 
@@ -115,7 +108,7 @@ def classifiers(data: Data, classifier: str) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-@recorded(data=DATA, scheme=SCHEMES)
+@recorded(data=DATA, scheme=tuple(SCHEMES))
 def feature_sets(data: Data, scheme: str) -> pd.DataFrame:
     """Figures 7 and 8 with the SVM: each sensor alone, and selected features, against all."""
     study = chest_study(data)
@@ -144,7 +137,7 @@ def selection(data: Data) -> dict[str, Any]:
     return {"offered": len(names), "kept": len(kept), "features": ", ".join(kept)}
 
 
-@recorded(data=DATA[1:], scheme=SCHEMES)
+@recorded(data=DATA[1:], scheme=tuple(SCHEMES))
 def per_stressor(data: Data, scheme: str) -> pd.DataFrame:
     """Figure 7 with the SVM: trained and tested on one stressor, if it has 20 minutes or more."""
     study = chest_study(data)

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
-from sklearn.model_selection import cross_val_predict
 from sklearn.tree import DecisionTreeClassifier
 
 from stresskit import self_reports
 from stresskit.errors import StresskitError
+from stresskit.evaluation import predict, splits_of
 from stresskit.labels import DEFAULT_THRESHOLDS
 from stresskit.papers.chest import chest_study
 from stresskit.papers.common import Data, estimate
-from stresskit.papers.plarre2011._classifier import folds
 from stresskit.papers.plarre2011._perceived import TOP_RATING, ratings_of
+from stresskit.recipe import Recipe
 from stresskit.recording import Array, Recording, Study
 from stresskit.results import recorded
 
@@ -82,13 +82,15 @@ def report_classifier(data: Data) -> dict[str, Any]:
     table = report_features(chest_study(data))
     x, y, person = table.drop(columns=["person", "label"]), table["label"], table["person"]
 
-    def right(model: Any, features: Any, scheme: str = "LOSO") -> pd.Series:
-        return y == cross_val_predict(model, x[features], y, cv=folds(scheme, person, y))
+    def right(model: Any, features: Any, scheme: str = "person") -> pd.Series:
+        reports, recipe = table.assign(usable=True), Recipe(classifier=model, tuning="none")
+        splits = splits_of(scheme, reports, list(features))
+        return y == predict(recipe, reports, list(features), splits)[0]["predicted"]
 
     correct = (
         pd.DataFrame(
             {
-                "tree_10_fold": right(TREE, x.columns, "10-fold"),
+                "tree_10_fold": right(TREE, x.columns, "k-fold"),
                 "tree": right(TREE, x.columns),
                 "z_stump": right(STUMP, ["z"]),
                 "rating_stump": right(STUMP, ["now_mean"]),

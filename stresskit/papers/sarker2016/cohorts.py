@@ -8,28 +8,17 @@ import numpy as np
 from stresskit import datasets, simulate
 from stresskit.cache import cached
 from stresskit.errors import StresskitError
-from stresskit.features import CSTRESS_HEART_FEATURES
 from stresskit.papers.common import Data, study_of, with_beats
+from stresskit.papers.recipes import VARIANTS
 from stresskit.papers.sarker2016.days import Timeline, timeline
 from stresskit.progress import progress
-from stresskit.recipe import Recipe
 from stresskit.recording import Array, Study
 from stresskit.simulate import FieldSimulation
 from stresskit.training import Model, fit
 
 __all__ = ["RECIPE", "field", "lab_model", "timelines"]
 
-# cStress on the heart alone, because no public day-long set has respiration.
-RECIPE = Recipe(
-    source="intervals",
-    beat_rule="cbd",
-    activity=0.21,
-    outliers="none",
-    scaling="winsorized",
-    min_coverage=1 / 3,
-    features=CSTRESS_HEART_FEATURES,
-    grid={"class_weight": ("balanced",)},
-)
+RECIPE = VARIANTS["sarker2016"]["recipe"]
 TRAINING_SETS = ("gudb", "wearable-stress", "stress-predict")  # The lab sets that have beats.
 CHANNELS = ("beats", "counts", "acc")
 # Simulated study: how many times as often episodes begin, for each SD of a place's disorder.

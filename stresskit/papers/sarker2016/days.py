@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from stresskit.episodes import Episodes, find_episodes, stretches, trend
-from stresskit.features import sliding_features
+from stresskit.features import LEAST_VALUES, whole_windows
 from stresskit.papers.sarker2016 import recovery
 from stresskit.papers.sarker2016.imputation import impute
 from stresskit.papers.sarker2016.thresholds import likelihood_threshold
-from stresskit.pipeline import prepare
-from stresskit.recording import DAY_S, Beats, Mask, Recording, Report, Signal
-from stresskit.training import Model, probability
+from stresskit.recording import DAY_S, Array, Beats, Mask, Recording, Report, Signal
+from stresskit.training import Model, first_layer_at
 
 __all__ = ["Timeline", "awake", "timeline"]
 
@@ -67,12 +66,20 @@ class Timeline:
         return find_episodes(self.likelihood, threshold=self.threshold, measured=self.measured)
 
 
-def _only(beats: Beats | None, wanted: Mask) -> Beats | None:
-    """The beats that fall in the wanted seconds."""
-    if not beats:
-        return None
-    kept = wanted[np.clip(beats.times.astype(int), 0, len(wanted) - 1)] & (beats.times >= 0)
-    return Beats(beats.times[kept], beats.intervals[kept])
+def _only(recording: Recording, wanted: Mask) -> Recording:
+    """With only the beats and samples that fall in the wanted seconds."""
+
+    def kept(times: Array) -> Mask:
+        return wanted.take(times.astype(int), mode="clip")
+
+    signals = {
+        name: replace(s, values=np.where(kept(s.times), s.values.T, np.nan).T)
+        for name, s in recording.signals.items()
+    }
+    if beats := recording.beats:
+        inside = kept(beats.times) & (beats.times >= 0)
+        beats = Beats(beats.times[inside], beats.intervals[inside])
+    return replace(recording, beats=beats, signals=signals)
 
 
 def awake(recording: Recording) -> Recording:
@@ -81,38 +88,27 @@ def awake(recording: Recording) -> Recording:
     for task in recording.tasks:
         if task.name in ("sleep", "reported sleep"):
             up[max(int(task.start), 0) : max(int(task.end), 0)] = False
-    if up.all():
-        return recording
-    signals = {
-        name: replace(
-            s, values=np.where(up[np.maximum(s.times, 0).astype(int)], s.values.T, np.nan).T
-        )
-        for name, s in recording.signals.items()
-    }
-    return replace(recording, beats=_only(recording.beats, up), signals=signals)
+    return recording if up.all() else _only(recording, up)
 
 
 def timeline(recording: Recording, model: Model) -> Timeline:
-    """Drop sleep, activity and recovery; score each overlapping minute; impute the gaps."""
-    recording, recipe = awake(recording), model.recipe.replace(activity=None)
+    """Drop sleep, activity and recovery; score each overlapping window; impute the gaps.
+
+    Any model serves. The likelihood is its classifier's, without a second layer.
+    """
+    recording, recipe = awake(recording), model.recipe
     day = recovery.effort(recording)
     tau = recovery.fit_tau(day)
     recovering = recovery.excluded(day, tau_s=tau.seconds)
-    calm = replace(recording, beats=_only(recording.beats, ~(day.active | recovering)), signals={})
-    table = sliding_features(
-        prepare(recipe, calm),
-        model.features,
-        duration=recording.duration,
-        window_s=recipe.window_s,
-        step_s=STEP_S,
-        min_coverage=recipe.min_coverage,
+    still, ends = ~(day.active | recovering), whole_windows(recording.duration + STEP_S, STEP_S)
+    # Beside a device's own heart rate, intervals are optional. Otherwise a window needs them.
+    beats = recipe.min_beats or (LEAST_VALUES if recipe.source == "intervals" else None)
+    values = first_layer_at(
+        model, _only(recording, still), ends - recipe.window_s, activity=None, min_beats=beats
     )
-    second = np.maximum(table["end_s"].to_numpy(dtype=int) - 1, 0)
-    usable = table["usable"].to_numpy() & ~(day.active | recovering)[second]
-    values, worn = np.full(len(table), np.nan), np.zeros(len(table), dtype=bool)
-    if usable.any():
-        x = table.loc[usable, model.features].to_numpy()
-        values[usable] = probability(model._pipeline, model._platt, x)
+    second = np.maximum(ends.astype(int) - 1, 0)
+    values[~still[second]] = np.nan
+    usable, worn = ~np.isnan(values), np.zeros(len(ends), dtype=bool)
     for part in stretches(usable | ~np.isnan(day.bpm[second]), 1 / STEP_S):
         worn[part] = True
     codes = np.select([usable, ~worn, day.active[second], recovering[second]], [0, 4, 1, 2], 3)

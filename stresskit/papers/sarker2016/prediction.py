@@ -8,15 +8,15 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.feature_selection import SelectKBest
 from sklearn.pipeline import make_pipeline
 
-from stresskit import simulate
-from stresskit.errors import StresskitError, check_choice
-from stresskit.evaluation import metrics
+from stresskit import simulate, stats
+from stresskit.errors import check_choice
+from stresskit.evaluation import metrics, predict, splits_of
 from stresskit.papers.common import Data
 from stresskit.papers.sarker2016.cohorts import PLACE_EFFECTS, timelines
 from stresskit.papers.sarker2016.days import STEP_S, Timeline
 from stresskit.papers.sarker2016.places import simulated_map
 from stresskit.papers.sarker2016.significance import durations_of
-from stresskit.progress import progress
+from stresskit.recipe import Recipe
 from stresskit.recording import DAY_S, Array
 from stresskit.results import recorded
 
@@ -107,20 +107,14 @@ def information_gain(x: Array, y: Array) -> Array:
 
 def held_out(table: pd.DataFrame) -> pd.DataFrame:
     """Leave one person out. Features are selected inside each fold, and classes cost equally."""
-    x, y = table.drop(columns=["person", "label"]).to_numpy(), table["label"].to_numpy()
+    features, episodes = [*table.columns.drop(["person", "label"])], table.assign(usable=True)
     model = make_pipeline(
-        SelectKBest(information_gain, k=min(SELECTED, x.shape[1])),
+        SelectKBest(information_gain, k=min(SELECTED, len(features))),
         RandomForestClassifier(40, min_samples_leaf=10, class_weight="balanced", random_state=0),
     )
-    probability, people = np.empty(len(y)), table["person"].unique()
-    for person in progress(people, len(people)):
-        test = (table["person"] == person).to_numpy()
-        if len(np.unique(y[~test])) < 2:
-            raise StresskitError(
-                f"Without {person}, no one has both kinds of episode to learn from."
-            )
-        probability[test] = model.fit(x[~test], y[~test]).predict_proba(x[test])[:, 1]
-    return table[["person", "label"]].assign(probability=probability, predicted=probability > 0.5)
+    splits = splits_of("person", episodes, features)
+    found = predict(Recipe(classifier=model, tuning="none"), episodes, features, splits)[0]
+    return table[["person", "label"]].join(found[["probability", "predicted"]])
 
 
 @recorded(
@@ -137,14 +131,10 @@ def table_two(data: Data, features: str = "all", per_day: float = 1.0) -> dict[s
     elif features != "all":
         table["label"] = np.random.default_rng(0).permutation(table["label"])
     scored = held_out(table)
-    point, draws = (
-        metrics.scores(scored),
-        metrics.weighted_scores(scored, metrics.draw_people(scored["person"].nunique())),
-    )
     row: dict[str, Any] = {"episodes": len(scored), "columns": table.shape[1] - 2}
+    estimates = metrics.estimates(scored)
     for name in ("accuracy", "kappa", "auc"):
-        low, high = metrics.interval(draws[name])
-        row |= {name: point[name], f"{name}_low": low, f"{name}_high": high}
+        row |= stats.columns(name, estimates[name])
     found = scored.sort_values("probability", ascending=False)["label"].cumsum().to_numpy()
     fired = np.clip(
         np.round(TRIGGERS_PER_DAY * sum(line.days for line in timelines(data))), 1, len(found)

@@ -61,8 +61,15 @@ def effort(recording: Recording) -> Effort:
     """A recording's heart rate and activity. Without a movement sensor, no one is ever active."""
     seconds = int(np.ceil(recording.duration)) + 1
     bpm, active = pd.Series(np.nan, range(seconds)), pd.Series(0.0, range(seconds))
-    if rate := heart_streams(recording, source="intervals").get("hr"):
-        bpm = pd.Series(rate.values).rolling(5, 3, center=True).median().reindex(bpm.index)
+    source = "intervals" if recording.beats else "device"
+    if rate := heart_streams(recording, source=source).get("hr"):
+        each = pd.Series(rate.values).groupby(np.floor(rate.times).astype(int)).mean()
+        bpm = (
+            each.reindex(range(max(each.index.max() + 1, 0)))
+            .rolling(5, 3, center=True)
+            .median()
+            .reindex(bpm.index)
+        )
     if any(name in recording.signals for name in ACTIVITY_CHANNELS):
         blocks = pd.Series(detect_activity(recording).values).rolling(3, 1, center=True).mean()
         active = blocks.reindex(active.index // BLOCK_S)

@@ -1,63 +1,35 @@
-"""What the analyses beyond the heart pipeline share: their data, sensors and fixed classifiers."""
+"""What the analyses beyond the heart pipeline share: their data, sensors and classifiers."""
 
 import functools
 
-import numpy as np
 import pandas as pd
-from scipy.special import expit
-from sklearn.base import BaseEstimator, clone
-from sklearn.svm import SVC
 
 from stresskit import simulate
 from stresskit.errors import StresskitError, check_choice
 from stresskit.evaluation import evaluate
 from stresskit.evaluation.result import Result
 from stresskit.features import HEART_RATE_FEATURES, RR_FEATURES, SKIN_FEATURES
-from stresskit.models import CLASSIFIERS
 from stresskit.papers.common import HEART, Data, study_of
-from stresskit.papers.mishra2020 import AS_PUBLISHED, UNTUNED
+from stresskit.papers.mishra2020 import AS_PUBLISHED, FIXED_SETTINGS
+from stresskit.papers.recipes import VARIANTS
 from stresskit.pipeline import extract, is_scored
 from stresskit.recipe import WINDOW_COLUMNS, Recipe
-from stresskit.recording import Array, Study
+from stresskit.recording import Study
 
 SKIN_SETS = ("noneeg", "wearable-stress", "stress-predict", "simulated")
 CHANNELS = (*HEART, "eda")
 HEART_FEATURES = HEART_RATE_FEATURES + RR_FEATURES
 SENSORS = {"heart": HEART_FEATURES, "heart and skin": HEART_FEATURES + SKIN_FEATURES}
 
-
-PROTOCOLS = {"as published": AS_PUBLISHED, "ours": UNTUNED.replace(temporal="mishra")}
-
-
-class MarginSVC(SVC):
-    """An SVM whose margin is squashed into 0–1. That needs no labels, as Platt scaling would."""
-
-    def predict_proba(self, x: Array) -> Array:
-        stress = expit(self.decision_function(x))
-        return np.column_stack([1 - stress, stress])
-
-
-def _balanced(name: str) -> BaseEstimator:
-    return clone(CLASSIFIERS[name][0]).set_params(class_weight="balanced")
-
-
-FIXED_CLASSIFIERS = {
-    "SVM": MarginSVC(class_weight="balanced"),
-    "random forest": _balanced("forest"),
-    "decision tree": _balanced("tree"),
+PROTOCOLS = {"as published": AS_PUBLISHED, "ours": FIXED_SETTINGS.replace(temporal="mishra")}
+CLASSIFIERS = {
+    "SVM": "svm",
+    "random forest": "forest",
+    "decision tree": "tree",
     "nearest neighbours": "knn",
     "perceptron": "mlp",
 }
-# The paper's labels, with nothing tuned: every setting is fixed and the threshold is a half. So
-# "published" has nothing to choose, and this is plain leave-one-subject-out, one fit a person.
-FIXED = UNTUNED.replace(
-    labels="late_baseline",
-    rests=False,
-    classifier=FIXED_CLASSIFIERS["SVM"],
-    grid={},
-    threshold=0.5,
-    tuning="published",
-)
+PLAIN = VARIANTS["mishra2020"]["untuned"]
 
 
 @functools.cache

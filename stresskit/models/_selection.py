@@ -1,12 +1,15 @@
 """Correlation-based feature selection (Hall 1999)."""
 
+from typing import Self
+
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
 
-from stresskit.errors import StresskitError
-from stresskit.recording import Mask, as_numbers
+from stresskit.recording import Mask
 
 
 class CorrelationSelector(SelectorMixin, BaseEstimator):
@@ -18,17 +21,19 @@ class CorrelationSelector(SelectorMixin, BaseEstimator):
     and keeps the best set that it passed.
     """
 
-    def fit(self, x: ArrayLike, y: ArrayLike) -> "CorrelationSelector":
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        return tags
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Set `order_`, the features as they were added, and `merits_`, the merit after each."""
-        table = np.column_stack([as_numbers(x, "Features"), as_numbers(y, "Labels")])
-        if np.isnan(table).any():
-            raise StresskitError("Features and labels must have no NaN: fill them first.")
+        table = np.column_stack(validate_data(self, X, y, y_numeric=True)).astype(float)
         centred = table - table.mean(axis=0)
         unit = centred / np.where(
             np.ptp(table, axis=0) > 0, np.linalg.norm(centred, axis=0), np.inf
         )
         r = np.abs(unit.T @ unit)
-        self.n_features_in_ = len(r) - 1
         order: list[int] = []
         merits = []
         for _ in range(self.n_features_in_):
@@ -41,5 +46,6 @@ class CorrelationSelector(SelectorMixin, BaseEstimator):
         return self
 
     def _get_support_mask(self) -> Mask:
+        check_is_fitted(self)
         size = np.argmax(self.merits_ >= self.merits_.max() - 1e-9) + 1
         return np.isin(np.arange(self.n_features_in_), self.order_[:size])

@@ -1,0 +1,137 @@
+"""Each paper's recipe and its named variants, in one table."""
+
+from stresskit.features import (
+    BREATH_FEATURES,
+    CSTRESS_HEART_FEATURES,
+    PULSE_SEQUENCE,
+    RSA_FEATURES,
+    THERMAL_SEQUENCE,
+)
+from stresskit.recipe import Recipe
+
+EQUAL_CLASSES = {"class_weight": ("balanced",)}
+
+# The paper counts nine ECG features and names eight. We take the ninth to be the variance.
+_ECG = tuple(
+    f"rr_{s}" for s in ("mean", "median", "qd", "p80", "variance", "lf", "mf", "hf", "lfhf")
+)
+PLARRE_FEATURES = {
+    "All": _ECG + BREATH_FEATURES + RSA_FEATURES,
+    "ECG": _ECG,
+    "RIP": BREATH_FEATURES,
+    "The paper's 13": (
+        *("minute_ventilation", "inspiration_mean", "inspiration_median", "breath_qd"),
+        *("ie_median", "stretch_median", "stretch_p80"),
+        *("rr_lf", "rr_hf", "rr_mean", "rr_median", "rr_p80", "rsa_p80"),
+    ),
+}
+_PLARRE = Recipe(
+    source="intervals",
+    fill_samples=5,
+    beat_rule="quartile",
+    breaths="plarre",
+    after_report_s=60,
+    outliers="none",
+    scaling="center",
+    min_coverage=0.0,
+    min_beats=30,
+    min_breathing=0.85,
+    features=PLARRE_FEATURES["All"],
+    balance=True,
+    feature_scaling="minmax",
+    classifier="adaboost",
+    grid={},
+    threshold=0.5,
+)
+
+# Tables 1 and 2. "All" is in the order of the released model.
+CSTRESS_FEATURES = {
+    "All": CSTRESS_HEART_FEATURES + BREATH_FEATURES + RSA_FEATURES,
+    "ECG": CSTRESS_HEART_FEATURES,
+    "HRV": ("rr_variance", "rr_lfhf", "rr_hf", "rr_mf", "rr_lf", "rr_qd"),
+    "RIP": BREATH_FEATURES,
+}
+# The paper does not give its grid. Ours is small, since nested tuning fits each point five times
+# for every person.
+_CSTRESS = Recipe(
+    source="intervals",
+    fill_samples=5,
+    beat_rule="cbd",
+    activity=0.21,
+    outliers="none",
+    scaling="winsorized",
+    min_coverage=2 / 3,
+    features=CSTRESS_FEATURES["All"],
+    feature_scaling="minmax",
+    grid={"C": (2.0, 32.0), "gamma": (0.01, 0.1, 1.0)},
+)
+WRISTBAND = {"source": "device", "min_coverage": 0.25}  # It reports too few intervals for 2/3.
+
+# cStress on the heart alone, because no public day-long set has respiration.
+_SARKER = Recipe(
+    source="intervals",
+    beat_rule="cbd",
+    activity=0.21,
+    outliers="none",
+    scaling="winsorized",
+    min_coverage=1 / 3,
+    features=CSTRESS_HEART_FEATURES,
+    grid=EQUAL_CLASSES,
+)
+
+# The paper's best: the larger network on both raw sequences. It has no grid and a threshold of a
+# half, so "published" tuning has nothing to choose, and is plain leave-one-subject-out.
+_CHO = Recipe(
+    outliers="none",
+    scaling="none",
+    window_s=20,
+    features=PULSE_SEQUENCE + THERMAL_SEQUENCE,
+    labels="L1",
+    classifier="network",
+    threshold=0.5,
+    tuning="published",
+)
+
+# The paper's best heart pipeline: trim, z-score, SVM, network. It has no coverage rule, and does
+# not give its grid. Ours weights the classes equally, because with the rests kept as little as a
+# sixth of the windows are stress.
+_MISHRA = Recipe(
+    min_coverage=0.0,
+    grid={"C": (0.3, 3.0), "gamma": (0.01, 0.1), **EQUAL_CLASSES},
+    temporal="mishra",
+)
+_ONE_LAYER = _MISHRA.replace(grid=EQUAL_CLASSES, temporal="none")
+_LATE_BASELINE = {"labels": "late_baseline", "rests": False}
+
+# "recipe" is the paper's method, with nothing learned from the person who is scored.
+# "as published" follows the paper's own protocol, and so may learn from them.
+# "fixed settings" searches no grid, which is quicker, but still tunes the threshold.
+# "untuned" tunes nothing at all.
+VARIANTS: dict[str, dict[str, Recipe]] = {
+    "plarre2011": {
+        "recipe": _PLARRE,
+        # Section 7's screening rules, and the features that the authors ran on the phone.
+        "field": _PLARRE.replace(
+            activity=0.21,
+            after_activity_s=120,
+            min_breathing=0.66,
+            features=PLARRE_FEATURES["The paper's 13"],
+        ),
+    },
+    "cstress2015": {
+        "recipe": _CSTRESS,
+        "as published": _CSTRESS.replace(tuning="published"),
+        "fixed settings": _CSTRESS.replace(grid={"C": (8.0,), "gamma": (0.1,)}),
+    },
+    "sarker2016": {"recipe": _SARKER},
+    "cho2019": {"recipe": _CHO},
+    "mishra2020": {
+        "recipe": _MISHRA,
+        # Only the end of the baseline is rest, and the network sees only labelled windows.
+        "as published": _MISHRA.replace(
+            **_LATE_BASELINE, smooth_over="labelled", tuning="published"
+        ),
+        "fixed settings": _ONE_LAYER,
+        "untuned": _ONE_LAYER.replace(**_LATE_BASELINE, tuning="none"),
+    },
+}
