@@ -5,8 +5,10 @@ dependencies:
   - python=3.11
   - av>=14
   - charset-normalizer>=3.3
+  - defusedxml>=0.7.1
   - distributed>=2024.8
   - edfio>=0.4.9
+  - fastavro>=1.9
   - ipywidgets>=8.1
   - jinja2>=3.1
   - joblib>=1.4
@@ -26,5 +28,7 @@ dependencies:
   - urllib3>=2.6.3
   - pip
   - pip:
+      - bioread>=3.1
       - fitdecode>=0.10  # Not on conda-forge.
+      - pyxdf>=1.17
       - -e .[book]
