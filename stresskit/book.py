@@ -104,12 +104,13 @@ def sample(name: str) -> Path:
 def about(name: str) -> None:
     """Show a public data set's licence, citation, home and size."""
     dataset = datasets.describe(name)
+    size = sum(file.size for file in dataset.files) / 1e6
     facts = {
         "Licence": escape(dataset.licence),
         "Cite": escape(dataset.citation),
         "Publisher": f'<a href="{escape(dataset.homepage)}">{escape(dataset.homepage)}</a>',
         "Channels": escape(", ".join(dataset.channels)),
-        "Download": f"{sum(file.size for file in dataset.files) / 1e6:.1f} MB with every channel",
+        "Download": f"{size:.1f} MB with every channel" if size else "None: bring your own copy",
     }
     rows = "".join(
         f'<tr><th>{key}</th><td class="sk-prose">{fact}</td></tr>' for key, fact in facts.items()

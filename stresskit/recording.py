@@ -207,7 +207,9 @@ class Recording:
 
     `signals` is keyed by channel: "hr" (bpm), "ecg", "resp", "ppg", "eda" (µS), "acc" (g),
     "temp" (°C), "spo2" (%), "counts" (an actigraph's activity counts), "rgb" (a camera's mean
-    colour), "nose" (°C at its tip). `marks` are when the wearer pressed a button to mark stress.
+    colour), "nose" (°C at its tip), "perspiration" (round the nose, °C²), "breath" (the seconds
+    that the breath under way lasts), "breath_rate" (a device's own, per minute).
+    `marks` are when the wearer pressed a button to mark stress.
     Where known, `time_of_day` (seconds after local midnight) and `weekday` (Monday is 0) say when
     the recording began. `notes` says what a loader mended or left out.
     """

@@ -34,7 +34,7 @@ def _keep(item: Any, folder: Path) -> None:
 
 def _skip_without_data(source: str) -> None:
     guarded = "book.has(" in source or "book.recheck(" in source
-    if guarded and not all(map(datasets.available, datasets.names())):
+    if guarded and not all(map(datasets.available, datasets.downloadable())):
         pytest.skip("needs public data: run `make data`")
 
 

@@ -23,7 +23,8 @@ def show(_: argparse.Namespace) -> None:
         size = sum(file.size for file in dataset.files) / 1e6
         core = datasets.available(dataset.name, datasets.CORE.get(dataset.name))
         state = "here" if datasets.available(dataset.name) else "core" if core else "absent"
-        print(f"{dataset.name:18}{size:6.1f} MB  {state:7} {dataset.title}")
+        download = " own copy" if dataset.own_copy else f"{size:6.1f} MB"
+        print(f"{dataset.name:18}{download}  {state:7} {dataset.title}")
 
 
 def fetch(options: argparse.Namespace) -> None:
@@ -31,7 +32,9 @@ def fetch(options: argparse.Namespace) -> None:
 
     if options.core and options.names:
         raise StresskitError("Give either --core or the names of data sets, not both.")
-    wanted = datasets.CORE if options.core else dict.fromkeys(options.names or datasets.names())
+    wanted = (
+        datasets.CORE if options.core else dict.fromkeys(options.names or datasets.downloadable())
+    )
     if missing := datasets.fetch_each(wanted):
         again = "--core" if options.core else " ".join(missing)
         raise DataUnavailableError(

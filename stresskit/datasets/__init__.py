@@ -11,16 +11,21 @@ from stresskit.datasets import (
     _autosense,
     _bidmc,
     _cstress_model,
+    _drivedb,
     _gudb,
     _mitdb,
     _mmash,
     _noneeg,
+    _nurse,
+    _office_tasks,
     _stress_predict,
     _wearable_exercise,
     _wearable_stress,
     _welltory,
+    _wesad,
 )
-from stresskit.datasets._download import absent, download_size, obtain
+from stresskit.datasets._download import absent, download_size, obtain, users_files
+from stresskit.datasets._office_tasks import SLOT_START_S
 from stresskit.datasets._registry import Annotations, Dataset
 from stresskit.datasets._transfer import Client
 from stresskit.errors import DataUnavailableError, StresskitError, check_choice
@@ -42,6 +47,11 @@ _DATASETS = {
         _cstress_model.DATASET,
         _mitdb.DATASET,
         _bidmc.DATASET,
+        _office_tasks.DATASET,
+        _nurse.DATASET,
+        _drivedb.DATASET,
+        _wesad.DATASET,
+        _wesad.ON_THE_WRIST,
     )
 }
 
@@ -63,6 +73,11 @@ def names() -> list[str]:
     return list(_DATASETS)
 
 
+def downloadable() -> list[str]:
+    """The names of the sets that can be fetched: all but those of which users bring a copy."""
+    return [name for name, dataset in _DATASETS.items() if not dataset.own_copy]
+
+
 def describe(name: str) -> Dataset:
     """A data set's `title`, `licence`, `citation`, `homepage` and `channels`."""
     check_choice("data set", name, _DATASETS)
@@ -71,7 +86,8 @@ def describe(name: str) -> Dataset:
 
 def available(name: str, channels: Iterable[str] | None = None) -> bool:
     """Whether the files are on disk, so that `load` would download nothing."""
-    return not absent(describe(name), channels)
+    dataset = describe(name)
+    return bool(users_files(dataset)) if dataset.own_copy else not absent(dataset, channels)
 
 
 def fetch(name: str, channels: Iterable[str] | None = None) -> None:

@@ -65,6 +65,14 @@ def absent(dataset: Dataset, channels: Iterable[str] | None) -> list[File]:
     ]
 
 
+def users_files(dataset: Dataset) -> dict[str, Path]:
+    """The files of a set that users bring, at any depth under its folder, whatever its case."""
+    name, pattern = dataset.own_copy or ("", "")
+    root = Path(os.environ.get("STRESSKIT_DATA") or cache_folder() / "data").expanduser()
+    folders = [folder for folder in root.glob("*") if folder.name.lower() == name.lower()]
+    return {path.name: path for folder in folders for path in folder.rglob(pattern)}
+
+
 def _find(dataset: Dataset, file: File) -> Path | None:
     if path := _own_copy(dataset, file):
         if not _matches(path, file):
@@ -154,6 +162,14 @@ def obtain(
     dataset: Dataset, channels: Iterable[str] | None, client: Client | None = None
 ) -> dict[str, Path]:
     """Checked local paths of the files that `channels` need, downloading those that are absent."""
+    if dataset.own_copy:
+        if files := users_files(dataset):
+            return files
+        raise DataUnavailableError(
+            f"{dataset.name} may not be passed on, so it is never downloaded. Get it from "
+            f"{dataset.homepage}, unzip it, and set STRESSKIT_DATA to the folder that holds "
+            f"{dataset.own_copy[0]}/."
+        )
     found: dict[File, Path | None] = dict.fromkeys(dataset.files_for(channels))
 
     def lacking() -> list[File]:

@@ -1,10 +1,9 @@
 """Birjandtalab et al. 2016: exercise, then cognitive and emotional stress, without RR intervals."""
 
-import shutil
-import tempfile
 from pathlib import Path
 
 from stresskit.datasets._registry import Archive, Dataset, Paths, listed_files
+from stresskit.datasets._wfdb import side_by_side
 from stresskit.recording import Recording, Signal, Study, Task
 
 PEOPLE = 20
@@ -48,11 +47,8 @@ def _person(folder: Path, number: int, channels: frozenset[str]) -> Recording:
 
 
 def _read(paths: Paths, channels: frozenset[str]) -> Study:
-    # WFDB wants a record's files side by side; ours may be split between two folders.
-    with tempfile.TemporaryDirectory() as folder:
-        for name, path in paths.items():
-            shutil.copyfile(path, Path(folder, name))
-        people = [_person(Path(folder), number + 1, channels) for number in range(PEOPLE)]
+    with side_by_side(paths) as folder:
+        people = [_person(folder, number + 1, channels) for number in range(PEOPLE)]
     return Study("noneeg", tuple(people))
 
 

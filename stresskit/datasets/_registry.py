@@ -43,7 +43,8 @@ class Archive:
 class Dataset:
     """A public data set. A file's addresses are each of `sources`, followed by its path.
 
-    A publisher's `archive`, if there is one, is tried first where that is quicker.
+    A publisher's `archive`, if there is one, is tried first where that is quicker. A set that may
+    not be passed on has no files, but `own_copy`: the name of its folder, and its files' pattern.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Dataset:
     files: tuple[File, ...]
     read: Callable[[Paths, frozenset[str]], Study]
     archive: Archive | None = None
+    own_copy: tuple[str, str] | None = None
     annotate: Callable[[Paths], Annotations] | None = None
 
     def select(self, channels: Iterable[str] | None) -> frozenset[str]:

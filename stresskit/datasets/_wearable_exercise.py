@@ -11,9 +11,8 @@ from pathlib import Path
 
 from stresskit.datasets import _wearable_stress
 from stresskit.datasets._registry import Paths, by_folder, listed_files
-from stresskit.datasets._wearable_stress import _join
 from stresskit.io import e4
-from stresskit.recording import Beats, Recording, Study, Task
+from stresskit.recording import Beats, Recording, Signal, Study, Task
 
 # The press (from 0) that ends the effort, by the first letter of a name. In the first protocol
 # it is counted from the end, which also serves those who stopped early.
@@ -38,7 +37,9 @@ def _person(person: str, sessions: list[Mapping[str, Path]], channels: frozenset
     return Recording(
         person,
         signals={
-            name: _join([part[name] for part in parts]) for name in parts[0] if name in channels
+            name: Signal.join([part[name] for part in parts])
+            for name in parts[0]
+            if name in channels
         },
         beats=beats,
         tasks=(

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from stresskit.datasets._registry import Archive, Dataset, Paths, by_folder, listed_files
@@ -44,24 +43,13 @@ NOTES = {
 }
 
 
-def _join(parts: list[Signal]) -> Signal:
-    """Parts of one channel as a single signal, with NaN between them."""
-    first = parts[0]
-    size = round((parts[-1].end - first.start) * first.fs)
-    values = np.full((size, *first.values.shape[1:]), np.nan)
-    for part in parts:
-        offset = round((part.start - first.start) * first.fs)
-        values[offset : offset + len(part.values)] = part.values
-    return replace(first, values=values)
-
-
 def _person(
     person: str, sessions: list[Mapping[str, Path]], ratings: pd.Series, channels: frozenset[str]
 ) -> Recording:
     zero = e4.session_start(sessions[0])
     channels = channels - UNUSABLE.get(person, set())
     parts = [e4.read_signals(files, channels, zero) for files in sessions]
-    signals = {channel: _join([part[channel] for part in parts]) for channel in parts[0]}
+    signals = {channel: Signal.join([part[channel] for part in parts]) for channel in parts[0]}
     if person == "S02":
         signals = {
             channel: replace(signal, values=signal.values[: S02_REPEATS_FROM_ROW[channel] - 3])

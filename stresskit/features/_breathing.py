@@ -37,9 +37,28 @@ def _good_signal(resp: Signal, found: FoundBreaths) -> Stream:
     return Stream(middles, good, good, edges[:-1] > 0, later(found.flaws, resp.start))
 
 
+def _from_intervals(breath: Signal) -> dict[str, Stream]:
+    """From a device that gives no waveform, but the length of the breath that is under way."""
+    x, step = breath.values, np.full(len(breath.values), 1 / breath.fs)
+    edges = np.flatnonzero(np.r_[True, x[1:] != x[:-1], True])
+    known = ~np.isnan(x[edges[:-1]])
+    first, stop = edges[:-1][known], edges[1:][known]
+    counts = np.maximum(np.round((stop - first) / breath.fs / x[first]), 1).astype(int)
+    run = np.repeat(np.arange(len(first)), counts)  # Equal breaths in a row make one run.
+    later_ones, lasts = np.cumsum(counts)[run] - 1 - np.arange(len(run)), x[first][run]
+    ends = breath.start + stop[run] / breath.fs - later_ones * lasts
+    adjacent = np.abs(np.diff(ends, prepend=-np.inf) - lasts) <= 2 / breath.fs
+    good = 1.0 * ~np.isnan(x)
+    return {
+        "resp": Stream(breath.times, good, good * step, np.arange(len(x)) > 0),
+        "breath": Stream(ends, lasts, lasts, adjacent),
+        "pace": Stream(ends, 60 / lasts, lasts, adjacent),
+    }
+
+
 def _read(recording: Recording, reading: Reading) -> dict[str, Stream]:
     if (resp := recording.signals.get("resp")) is None:
-        return {}
+        return _from_intervals(recording.signals["breath"]) if "breath" in recording.signals else {}
     found = _found(resp, reading.breaths, reading.fill_samples)
     start, peak, end, stretch, area = (
         found.breaths[["start", "peak", "end", "stretch", "area"]].to_numpy().T
@@ -75,7 +94,7 @@ def _rsa(streams: Mapping[str, Stream]) -> dict[str, Stream]:
 
 
 SENSOR = Sensor(
-    channels=("resp",),
+    channels=("resp", "breath"),
     streams={
         "resp": Kind("respiration", normalized=False),
         **dict.fromkeys((*_CYCLE, "pace", "ventilation"), Kind("breaths", within="resp", least=3)),

@@ -38,7 +38,9 @@ def drive(root, widget, as_parsed):
     moved = changed = 0
     state, panels = shown()
     order = list(enumerate(widget._controls))
-    if not all(map(datasets.available, datasets.names())):  # On absent data nothing else can move.
+    if not all(
+        map(datasets.available, datasets.downloadable())
+    ):  # On absent data nothing else can move.
         order.sort(key=lambda control: control[1] == "data")
     for number, name in order:
         enabled = fields.nth(number).evaluate(ENABLED) or range(

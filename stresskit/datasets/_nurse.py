@@ -1,0 +1,98 @@
+"""Hosseini et al. 2022: nurses at work with an E4, who afterwards rated events from 0 to 2.
+
+A nurse's recordings span months. Those that hold a rated event are laid end to end, with a gap:
+the resulting clock is our construction.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from stresskit.datasets._registry import Dataset, Paths, by_folder, listed_files
+from stresskit.io import e4
+from stresskit.recording import Beats, Recording, Report, Signal, Study, Task
+
+GAP_S = 1800
+# By rating. There is no protocol, so the rated events are the tasks.
+EVENTS = (("no stress", "rest"), ("medium stress", "other"), ("high stress", "stress"))
+SCALE = (0.0, 2.0)
+
+
+def rated_events(survey: Path) -> pd.DataFrame:
+    """The survey's distinct rated rows: `nurse`, `start` and `end` in epoch seconds, and `level`."""
+    rows = pd.read_excel(survey, dtype={"ID": str}, na_values="na").dropna(subset="Stress level")
+
+    def epoch(column: str) -> pd.Series:
+        local = rows["date"] + pd.to_timedelta(rows[column].astype(str))
+        return local.dt.tz_localize("America/Chicago").map(pd.Timestamp.timestamp)
+
+    times = {"start": epoch("Start time"), "end": epoch("End time")}
+    events = pd.DataFrame({"nurse": rows["ID"], **times, "level": rows["Stress level"].astype(int)})
+    return events.query("start < end").drop_duplicates().sort_values(["start", "end"])
+
+
+def _tasks(reports: list[Report]) -> tuple[Task, ...]:
+    """A task an event. Of two that overlap, the later starts when the earlier has ended."""
+    tasks, reached = [], 0.0
+    for report in reports:
+        if report.end > reached:
+            name, kind = EVENTS[int(report.rating)]
+            tasks.append(Task(name, max(report.start, reached), report.end, kind))
+            reached = report.end
+    return tuple(tasks)
+
+
+def _nurse(
+    person: str, sessions: list[Mapping[str, Path]], events: pd.DataFrame, channels: frozenset[str]
+) -> Recording:
+    parts, runs, reports, placed_at = [], [], [], 0.0
+    for files in sessions:
+        began = e4.session_start(files)
+        zero = began - placed_at
+        parts.append(e4.read_signals(files, channels | {"hr"}, zero))
+        end = parts[-1]["hr"].end
+        if "IBI.csv" in files:  # The registry leaves out the one in which time starts again.
+            runs.append(e4.read_beats(files["IBI.csv"], zero))
+        inside = events[(events["start"] >= began) & (events["end"] <= zero + end)]
+        events = events.drop(inside.index)
+        reports += [
+            Report(event.start - zero, event.end - zero, float(event.level), SCALE)
+            for event in inside.itertuples()
+        ]
+        placed_at = 60 * np.ceil((end + GAP_S) / 60)
+    recording = Recording(
+        person,
+        signals={c: Signal.join([part[c] for part in parts]) for c in parts[0] if c in channels},
+        tasks=_tasks(reports),
+        reports=tuple(reports),
+        notes=(f"Recordings laid end to end, {GAP_S // 60} minutes apart: {len(parts)}.",),
+    )
+    return replace(recording, beats=Beats.join(runs)) if runs else recording
+
+
+def _read(paths: Paths, channels: frozenset[str]) -> Study:
+    events, people = rated_events(paths["SurveyResults.xlsx"]), []
+    for person, files in by_folder(paths, "Stress_dataset/").items():
+        sessions: list[Mapping[str, Path]] = [*by_folder(files, "").values()]
+        people.append(_nurse(person, sessions, events[events["nurse"] == person], channels))
+    return Study("nurse", tuple(people))
+
+
+DATASET = Dataset(
+    name="nurse",
+    title="15 nurses at work with a wristband: 208 events that they rated afterwards, from 0 to 2",
+    licence="CC0 1.0, as reported by others: see the publisher's page",
+    citation="Hosseini et al. (2022). A multimodal sensor dataset for continuous stress detection "
+    "of nurses in a hospital. Dryad. doi:10.5061/dryad.5hqbzkh6f",
+    homepage="https://datadryad.org/dataset/doi:10.5061/dryad.5hqbzkh6f",
+    sources=(  # The publisher offers only one zip, of 1.2 GB.
+        "https://raw.githubusercontent.com/ElvisHan2022/nurse-stress-analysis/"
+        "1f4ca0e08ff400bb415bf1e23521bf2af43c0eb2/Eric/",
+    ),
+    channels=("hr", "beats", "eda", "temp"),
+    files=listed_files("nurse"),
+    read=_read,
+)

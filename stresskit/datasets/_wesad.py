@@ -1,0 +1,117 @@
+"""Schmidt et al. 2018: WESAD, from the user's own copy, since it may not be passed on.
+
+The layout follows published descriptions. The real files have not been tried.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from stresskit.datasets._pickles import read_arrays
+from stresskit.datasets._registry import Dataset, Paths
+from stresskit.errors import StresskitError
+from stresskit.recording import Recording, Report, Signal, Study, Task
+
+# Channel: device, key, Hz, unit, counts per unit, and how many samples are averaged into one.
+Layout = Mapping[str, tuple[str, str, float, str, int, int]]
+WRIST: Layout = {
+    "ppg": ("wrist", "BVP", 64, "", 1, 1),
+    "eda": ("wrist", "EDA", 4, "µS", 1, 1),
+    "temp": ("wrist", "TEMP", 4, "°C", 1, 1),
+    "acc": ("wrist", "ACC", 32, "g", 64, 1),
+}
+CHEST: Layout = {
+    "ecg": ("chest", "ECG", 700, "mV", 1, 1),
+    "resp": ("chest", "Resp", 700, "%", 1, 20),
+    "eda": ("chest", "EDA", 700, "µS", 1, 50),
+    "temp": ("chest", "Temp", 700, "°C", 1, 175),
+    "acc": ("chest", "ACC", 700, "g", 1, 20),
+    "ppg": WRIST["ppg"],  # The chest has no pulse.
+}
+LABEL_HZ = 700
+# By label. The usual two-class task is stress against baseline and amusement.
+CONDITIONS = {
+    1: ("baseline", "baseline"),
+    2: ("stress", "stress"),
+    3: ("amusement", "rest"),
+    4: ("meditation", "other"),
+}
+STRESSED_ITEM, SCALE = 21, (1.0, 5.0)  # Of the PANAS questionnaire, counted from 1.
+
+
+def _tasks(labels: np.ndarray) -> tuple[Task, ...]:
+    edges = [0, *(np.flatnonzero(np.diff(labels)) + 1).tolist(), len(labels)]
+    return tuple(
+        Task(condition[0], start / LABEL_HZ, end / LABEL_HZ, condition[1])
+        for start, end in pairwise(edges)
+        if (condition := CONDITIONS.get(labels[start]))
+    )
+
+
+def _seconds(minutes_dot_seconds: str) -> float:
+    return float(np.dot(divmod(round(100 * float(minutes_dot_seconds)), 100), (60, 1)))
+
+
+def _reports(path: Path) -> tuple[Report, ...]:
+    rows: dict[str, list[list[str]]] = {}
+    for line in path.read_text(encoding="latin1").splitlines():
+        title, *cells = line.split(";")
+        rows.setdefault(title.strip("# "), []).append(cells)
+    try:
+        stages = zip(rows["ORDER"][0], rows["START"][0], rows["END"][0], strict=False)
+        rated = [(start, end) for name, start, end in stages if "Read" not in name]
+        return tuple(
+            Report(_seconds(start), _seconds(end), float(answers[STRESSED_ITEM - 1]), SCALE)
+            for (start, end), answers in zip(rated, rows["PANAS"], strict=False)
+            if answers[STRESSED_ITEM - 1].strip()
+        )
+    except (LookupError, ValueError) as error:
+        raise StresskitError(f"{path} is not a WESAD questionnaire: {error!r}.") from None
+
+
+def _person(path: Path, layout: Layout) -> Recording:
+    stored, signals = read_arrays(path), {}
+    try:
+        for channel, (device, key, fs, unit, counts, block) in layout.items():
+            raw = stored["signal"][device][key]
+            blocks = raw[: len(raw) // block * block].reshape(len(raw) // block, block, -1)
+            signals[channel] = Signal(blocks.mean(axis=1).squeeze() / counts, fs / block, unit)
+        tasks = _tasks(stored["label"].ravel())
+    except (LookupError, TypeError, AttributeError, ValueError) as error:
+        raise StresskitError(f"{path} is not laid out as WESAD is: {error!r}.") from None
+    recording = Recording(path.stem, signals=signals, tasks=tasks)
+    if (answers := path.with_name(f"{path.stem}_quest.csv")).is_file():
+        return replace(recording, reports=_reports(answers))
+    return replace(recording, notes=(f"There is no {answers.name}, and so no rating.",))
+
+
+def _read(name: str, layout: Layout, paths: Paths, channels: frozenset[str]) -> Study:
+    wanted = {channel: place for channel, place in layout.items() if channel in channels}
+    in_order = sorted(paths.values(), key=lambda path: (len(path.stem), path.stem))
+    return Study(name, tuple(_person(path, wanted) for path in in_order))
+
+
+DATASET = Dataset(
+    name="wesad",
+    title="WESAD, from your own copy: 15 people; the chest device, and the wrist's pulse",
+    licence="For non-commercial use, and not to be passed on: see the publisher's page",
+    citation="Schmidt, Reiss, Dürichen, Marberger and Van Laerhoven (2018). Introducing WESAD, a "
+    "multimodal dataset for wearable stress and affect detection. doi:10.1145/3242969.3242985",
+    homepage="https://archive.ics.uci.edu/dataset/465/wesad+wearable+stress+and+affect+detection",
+    sources=(),
+    channels=tuple(CHEST),
+    files=(),
+    own_copy=("WESAD", "S*/S*.pkl"),
+    read=partial(_read, "wesad", CHEST),
+)
+ON_THE_WRIST = replace(
+    DATASET,
+    name="wesad-wrist",
+    title="The same copy of WESAD, with the wristband alone",
+    channels=tuple(WRIST),
+    read=partial(_read, "wesad-wrist", WRIST),
+)
