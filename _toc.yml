@@ -10,6 +10,10 @@ parts:
           - file: notebooks/start/noneeg
           - file: notebooks/start/wearable-stress
           - file: notebooks/start/stress-predict
+          - file: notebooks/start/office-tasks
+          - file: notebooks/start/drivedb
+          - file: notebooks/start/wesad
+          - file: notebooks/start/nurse
           - file: notebooks/start/wearable-exercise
           - file: notebooks/start/mmash
           - file: notebooks/start/welltory

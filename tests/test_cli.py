@@ -40,8 +40,8 @@ def test_plain_output_marks_simulated_people(capsys):
     ("arguments", "cause"),
     [
         (["replicate", "smith1999"], "mishra2020"),
-        (["replicate", "mishra2020", "--data", "wesad"], "stress-predict"),
-        (["data", "fetch", "wesad"], "Unknown data set"),
+        (["replicate", "mishra2020", "--data", "swell"], "stress-predict"),
+        (["data", "fetch", "swell"], "Unknown data set"),
     ],
 )
 def test_an_error_is_one_line_and_status_two(arguments, cause, capsys):

@@ -32,6 +32,9 @@ def fetch(options: argparse.Namespace) -> None:
 
     if options.core and options.names:
         raise StresskitError("Give either --core or the names of data sets, not both.")
+    for name in options.names:
+        if datasets.describe(name).own_copy:
+            datasets.fetch(name)  # There is nothing to resume: its error says where to get it.
     wanted = (
         datasets.CORE if options.core else dict.fromkeys(options.names or datasets.downloadable())
     )

@@ -22,7 +22,7 @@ SCALE = (0.0, 2.0)
 
 
 def rated_events(survey: Path) -> pd.DataFrame:
-    """The survey's distinct rated rows: `nurse`, `start` and `end` in epoch seconds, and `level`."""
+    """The survey's distinct rated rows: `nurse`, `level`, and `start` and `end` in epoch s."""
     rows = pd.read_excel(survey, dtype={"ID": str}, na_values="na").dropna(subset="Stress level")
 
     def epoch(column: str) -> pd.Series:

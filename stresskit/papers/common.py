@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from stresskit import datasets, simulate
 from stresskit.errors import StresskitError
 from stresskit.evaluation.result import Result, compare
-from stresskit.features import WAVEFORMS
+from stresskit.features import WAVEFORMS, heart_channels
 from stresskit.io import read_study
 from stresskit.recording import Array, Recording, Study
 from stresskit.stats import bootstrap, columns
@@ -65,6 +65,8 @@ def study_of(data: Data, channels: Iterable[str] | None = HEART) -> Study:
     if data == "simulated" or channels is None:
         return _load(data, None)
     wanted, held = list(channels), datasets.describe(data).channels
+    if set(wanted) & set(HEART) and not set(held) & set(HEART):  # Its beats are in a waveform.
+        wanted += heart_channels("device", held)
     if not (shared := tuple(channel for channel in held if channel in wanted)):
         has = ", ".join(held) or "no recordings"
         raise StresskitError(f"This needs {' or '.join(wanted)}; {data} has {has}.")
