@@ -21,7 +21,8 @@ _DATE_WORDS = re.compile(
     r"|utc|gmt|[ap]\.?m|[tz]",
     re.I,
 )
-_GROUPED = r"-?[1-9]\d{0,2}(?:%s\d{3})+"
+_GROUPED = r"-?[1-9]\d{0,2}(?:%s\d{3})+(?:[.,]\d+)?"
+JUMP = 3.0  # Between the logarithms of neighbours: twenty-fold.
 
 
 def plain(text: str) -> str:
@@ -52,37 +53,26 @@ def _floats(cells: pd.Series) -> Array:
     return values
 
 
-def _groups_thousands(cells: pd.Series, mark: str) -> bool:
-    """Whether "1,114" is a thousand and more: it is, if that keeps it nearer its neighbours."""
-    marked = cells.str.contains(mark, regex=False).to_numpy(bool)
-    if not cells[marked].str.fullmatch(_GROUPED % re.escape(mark)).all():
-        return False
-    if (cells[marked].str.count(re.escape(mark)) > 1).any():
-        return True
-    edges = np.flatnonzero(np.diff(marked))
-    jumps = [
-        np.nansum(np.abs(np.diff(np.log1p(np.abs(_floats(cells.str.replace(mark, by))))))[edges])
-        for by in ("", ".")
-    ]
-    return bool(jumps[0] < jumps[1])
+def _tidied(cells: pd.Series) -> Array:
+    """Numbers with units, signs and marks of any kind.
 
-
-def _tidied(cells: pd.Series) -> pd.Series:
+    "1,114" is a thousand and more if that keeps it nearer to its neighbours.
+    """
     cells = texts(cells)
-    cells = cells.where(cells.str.fullmatch(NUMBER), "")
-    for old, new in (
-        (rf"(?i)\s?{_UNIT}$|['’ ]|[.,]$", ""),
-        (r"[−–]", "-"),
-        (r"^\((.*)\)$|^(.*)-$", r"-\1\2"),
-    ):
-        cells = cells.str.replace(old, new, regex=True)
-    for mark, other in (",.", ".,"):
-        if cells.str.contains(rf"\{mark}\d{{3}}\{other}").any():  # As in 1,114.5.
-            return cells.str.replace(mark, "").str.replace(",", ".")
+    cells = cells.where(cells.str.fullmatch(NUMBER), "").str.replace(r"[−–]", "-", regex=True)
+    cells = cells.str.replace(rf"(?i)\s?{_UNIT}$|['’ ]|[.,]$", "", regex=True)
+    cells = cells.str.replace(r"^\((.*)\)$|^(.*)-$", r"-\1\2", regex=True)
+    readings = [_floats(cells.str.replace(",", "."))]
     for mark in ",.":
-        if _groups_thousands(cells, mark):
-            cells = cells.str.replace(mark, "")
-    return cells.str.replace(",", ".")
+        marked = cells.str.contains(mark, regex=False)
+        if marked.any() and cells[marked].str.fullmatch(_GROUPED % re.escape(mark)).all():
+            readings.append(_floats(cells.str.replace(mark, "").str.replace(",", ".")))
+    return min(readings, key=_oddness)
+
+
+def _oddness(values: Array) -> tuple[int, float]:
+    steps = np.abs(np.diff(np.log1p(np.abs(values))))
+    return np.isnan(values).sum(), np.nansum(steps[steps > JUMP])
 
 
 def numbers(cells: pd.Series, notes: list[str] | None = None) -> Array:
@@ -97,7 +87,7 @@ def numbers(cells: pd.Series, notes: list[str] | None = None) -> Array:
     # Whole numbers in the hundreds among fractions above one may be 998 among 1.114.
     doubtful = (whole & (size > 99)).any() and not whole.all() and 1 <= size[~whole].min() < 10
     if doubtful or not texts(cells[np.isnan(values)]).str.fullmatch(MISSING).all():
-        values = _floats(_tidied(cells))
+        values = _tidied(cells)
         odd = texts(cells[np.isnan(values)])
         if notes is not None and len(odd := odd[~odd.str.fullmatch(MISSING).astype(bool)]):
             notes.append(

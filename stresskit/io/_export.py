@@ -9,6 +9,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pandas as pd
 
 from stresskit.errors import StresskitError, check_choice
 from stresskit.recording import DAY_S, Beats, Recording, Signal
@@ -68,6 +69,12 @@ class Moment:
     @classmethod
     def of(cls, moment: datetime) -> "Moment":
         return cls((moment - EPOCH).total_seconds(), "local")
+
+    @classmethod
+    def written(cls, text: str, pattern: str) -> "Moment":
+        """A local time in a header's fixed form; unknown if it is not in that form."""
+        moment = pd.to_datetime(text, format=pattern, errors="coerce")
+        return cls() if pd.isna(moment) else cls.of(moment.to_pydatetime())
 
     def within(self, zone: ZoneInfo | None) -> "Moment":
         """The same moment, given that the wearer was in `zone`."""

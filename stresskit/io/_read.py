@@ -5,20 +5,17 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from stresskit.errors import StresskitError
-from stresskit.io import _binary, _channels, _devices
+from stresskit.io import _channels, formats
 from stresskit.io._export import Export, Options, about, check_span, quoted
 from stresskit.io._source import Source, from_bytes, from_path, gunzipped, is_hidden, members
-from stresskit.io._tables import read_table
-from stresskit.io._text import HEAD_ROWS, Table, Text
+from stresskit.io._text import File
+from stresskit.io.formats import e4, excel, table
 from stresskit.recording import Recording
 
 # What lies beside recordings, and is none.
@@ -27,12 +24,6 @@ _ASIDE = re.compile(
     r"|ya?ml|toml|log|atr|xws)",
     re.I,
 )
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or a locked Excel file. Save it as .xlsx or CSV",
-    b"%PDF": "a PDF. Export the data as CSV",
-    b"MATLAB": "a MATLAB file. Load it with scipy.io.loadmat, and give stresskit.read the array",
-    b"\x93NUMPY": "a NumPy file. Load it with numpy.load, and give stresskit.read the array",
-}
 
 
 @contextlib.contextmanager
@@ -52,51 +43,34 @@ def opened(source: Source) -> Iterator[list[Source]]:
 
 def _workbook(source: Source, options: Options) -> Export:
     found, problems = [], []
-    for title, sheet in _binary.sheets(source, options.sheet):
+    for title, sheet in excel.sheets(source, options.sheet).items():
         try:
             with about(f"sheet {quoted(title)}"):
-                found.append((title, _text(Text(sheet, "\t"), options, "Excel table")))
+                found.append((title, formats.read(sheet, options)))
         except StresskitError as error:
-            problems.append((sheet.size, error))
+            problems.append((sheet.source.size, error))
     if not found:
         raise max(problems, key=lambda problem: problem[0])[1]
     title, export = max(found, key=lambda pair: pair[1].recording().duration)
+    export.format = "Excel table" if export.format in ("table", "RR text") else export.format
     if len(found) + len(problems) > 1:
         export.notes.append(f"The sheet {quoted(title)} is read. Pick another with --sheet.")
     return export
 
 
-def _text(text: Text, options: Options, otherwise: str = "table") -> Export:
-    for reader in (_devices.hrm, _devices.opensignals, _devices.e4_file, _binary.wfdb_record):
-        if export := reader(text, options):
-            return export
-    if re.match(r"\s*(<[?!a-z]|\{|\[\s*[\[{])", "".join(text.lines[:3]), re.I) and not any(
-        row and re.fullmatch(r"[\d.,:T -]+", row[0]) for row in text.rows[1:20]
-    ):
-        raise StresskitError("It is XML, HTML or JSON, and not a table. Export it as CSV or FIT.")
-    return read_table(text.table(), options, otherwise)
-
-
 def _file(source: Source, options: Options, *, packed: bool = False) -> Export:
-    head = source.head(256)
-    if head.startswith(b"\x1f\x8b") and not packed:
+    file = File(source)
+    if file.head.startswith(b"\x1f\x8b") and not packed:
         with _unpacking():
             return _file(gunzipped(source), options, packed=True)
-    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if file.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with opened(source) as inside:
             if any(member.name == "xl/workbook.xml" for member in inside):
                 return _workbook(source, options)
             if packed or any(member.name == "mimetype" for member in inside):
                 raise StresskitError("It is a document or a nested archive. Save the data as CSV.")
             return session(inside, options, packed=True)
-    if head[8:12] == b".FIT":
-        return _binary.fit(source, options)
-    if head.startswith((b"0       ", b"\xffBIOSEMI")) and b"\n" not in head:
-        return _binary.edf(source, options)
-    for mark, what in _OTHER_FORMATS.items():
-        if head.startswith(mark):
-            raise StresskitError(f"It is {what}.")
-    return _text(Text(source), options)
+    return formats.read(file, options)
 
 
 def is_aside(name: str) -> bool:
@@ -107,21 +81,21 @@ def session(
     sources: Sequence[Source], options: Options, *, packed: bool = False, in_turn: bool = False
 ) -> Export:
     """The files of one recording, such as an E4's."""
-    e4 = any(_devices.is_e4_name(source.name) for source in sources)
+    device = any(e4.has_its_name(source.name) for source in sources)
     parts, presses, notes = [], [], []
     for source in sources:
         base = PurePosixPath(source.name).name.lower()
-        if is_aside(source.name) or (e4 and source.size < 8):
+        if is_aside(source.name) or (device and source.size < 8):
             continue
         try:
             with about(quoted(source.name)):
-                if e4 and base == "tags.csv":
-                    presses += _devices.e4_presses(Text(source))
+                if device and base == "tags.csv":
+                    presses += e4.presses(File(source))
                     continue
                 part = _file(source, options, packed=packed)
             parts.append(replace(part, name=source.name, start=part.start.within(options.zone)))
         except StresskitError as error:
-            if not e4 or len(sources) == 1:
+            if not device or len(sources) == 1:
                 raise
             notes.append(f"Left out: {error}")
     if not parts:
@@ -145,7 +119,7 @@ def is_one_recording(path: Path) -> bool:
         return True
     for file in path.iterdir():
         with contextlib.suppress(StresskitError, OSError):
-            if _devices.is_e4_name(file.name) and _devices.is_e4(Text(from_path(file))):
+            if e4.has_its_name(file.name) and e4.recognises(File(from_path(file))):
                 return True
     return False
 
@@ -167,27 +141,6 @@ def at_path(path: Path, options: Options, *, in_turn: bool = False) -> Export:
     if len(inner := files_in(path)) == 1 and not inner[0].is_symlink():  # As unzipping leaves it.
         return at_path(inner[0], options, in_turn=in_turn)
     raise StresskitError("It holds no recording's files.")
-
-
-def _frame(data: Any) -> Table:
-    try:
-        if not isinstance(data, pd.DataFrame | pd.Series | Mapping):
-            data = (
-                np.ma.filled(data.astype(float), np.nan) if np.ma.isMA(data) else np.asarray(data)
-            )
-            data = data.T if data.ndim == 2 and data.shape[0] < min(data.shape[1], 9) else data
-        frame = pd.DataFrame(data)
-    except (TypeError, ValueError):
-        raise StresskitError("Give a path, an open file, an array or a DataFrame.") from None
-    if frame.empty:
-        raise StresskitError("It is empty.")
-    if frame.index.name is not None or frame.index.dtype.kind in "Mmf":
-        title = "time" if frame.index.name is None else frame.index.name
-        frame = frame.reset_index(names=title, allow_duplicates=True)
-    names = ["" if isinstance(name, int) else str(name) for name in frame.columns]
-    names = [n + " [s]" * (t.kind == "m") for n, t in zip(names, frame.dtypes, strict=True)]
-    frame = frame.set_axis(range(len(names)), axis=1).set_axis(range(1, len(frame) + 1))
-    return Table(names, frame[:HEAD_ROWS], lambda columns: frame[list(columns)])
 
 
 def finished(export: Export, name: str, options: Options) -> Export:
@@ -212,7 +165,7 @@ def load(data: Any, options: Options) -> Export:
         with about(name):
             return finished(_file(source, options), name, options)
     with about("The data"):
-        return finished(read_table(_frame(data), options), "data", options)
+        return finished(table.read_table(table.from_frame(data), options), "data", options)
 
 
 def in_python(text: str) -> str:
@@ -243,17 +196,33 @@ def read(
     """One person's recording, from a file, a folder or zip, an open file, an array or a DataFrame.
 
     The format is recognised by its content. What was assumed or left out is in the result's
-    `notes`. If something is ambiguous, the error names the argument that settles it:
+    `notes`. If something is ambiguous, the error names the argument that settles it.
 
-    - `fs`: the sampling rate in Hz, which is never guessed;
-    - `kind`: "rr", "beats" (their times), "hr", "ecg", "ppg", "resp" or "eda";
-    - `column`: the one to read, by its name or its number from 1;
-    - `unit`: "s" or "ms", of intervals or of beats' times;
-    - `time_unit`: "s", "ms", "us", "ns", "min" or "h", of the time column;
-    - `timezone`: where the wearer was, such as "Europe/Berlin";
-    - `sheet`: of an Excel workbook.
+    Parameters
+    ----------
+    data : path, file, array or DataFrame
+        The recording.
+    fs : float, optional
+        The sampling rate in Hz, which is never guessed.
+    kind : str, optional
+        What it holds: "rr", "beats" (their times), "hr", "ecg", "ppg", "resp" or "eda".
+    column : str or int, optional
+        The one column or channel to read, by its name or its number from 1.
+    unit : {"s", "ms"}, optional
+        Of intervals, or of beats' times.
+    time_unit : {"s", "ms", "us", "ns", "min", "h"}, optional
+        Of the time column.
+    timezone : str, optional
+        Where the wearer was, such as "Europe/Berlin".
+    sheet : str, optional
+        Of an Excel workbook.
+    person : str, optional
+        The recording's name. By default it is the file's.
 
-    `person` names the recording; by default the file does.
+    Returns
+    -------
+    Recording
+        With times in seconds since its start, and each channel in the unit that `Recording` states.
     """
     try:
         options = Options(

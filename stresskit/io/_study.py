@@ -259,10 +259,24 @@ def read_study(
 ) -> Study:
     """A folder's recordings, with the tasks of its table of person, start, end and task.
 
-    A person's recording is the file or folder that is named after them. A table with a column
-    `rating` adds self-reports. One of person and file, with a column for any argument of `read`,
-    says where each recording is and how to read it; `fs` and `timezone` here apply to all. A
-    folder whose name starts with "simulated" is marked as that. Errors name the file and the row.
+    A table with a column `rating` adds self-reports. One of person and file, with a column for any
+    argument of `read`, says where each recording is and how to read it. Errors name the file and
+    the row.
+
+    Parameters
+    ----------
+    folder : path
+        Holds the tables, and a file or folder named after each person. If its own name starts with
+        "simulated", the study is marked as that.
+    fs : float, optional
+        The sampling rate in Hz, for every recording.
+    timezone : str, optional
+        Where the wearers were, such as "Europe/Berlin".
+
+    Returns
+    -------
+    Study
+        With tasks and reports in seconds since each recording's start.
     """
     path = Path(os.path.abspath(Path(folder).expanduser()))  # noqa: PTH100
     try:

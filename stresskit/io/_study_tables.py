@@ -1,6 +1,5 @@
 """A study's tables of tasks, self-reports and recordings. Each is known by its columns."""
 
-import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from stresskit.errors import StresskitError
-from stresskit.io import _binary, _read
-from stresskit.io._cells import MISSING, numbers, plain
+from stresskit.io import _read
+from stresskit.io._cells import MISSING, numbers, texts
 from stresskit.io._export import SECONDS, about, quoted
-from stresskit.io._names import unit_of, words
-from stresskit.io._source import Source, from_path
-from stresskit.io._text import Text
+from stresskit.io._names import is_unit, unit_of, words
+from stresskit.io._source import from_path
+from stresskit.io._text import File
+from stresskit.io.formats import excel
 
 _TIME = r"( ?(time|timestamp|at))?( (s|sec|secs|seconds|ms|min|minutes))?"
 _COLUMNS = {
@@ -33,6 +33,7 @@ _COLUMNS = {
     "timezone": r"time ?zone",
 }
 STUDY_TABLE = re.compile(r"tasks|(self.?)?reports|recordings", re.I)  # Their usual names.
+_ASIDE = r"(#|```|-{3}|(?i:(grand )?total)\W*?[,;\t|\n])"
 MOST_BYTES = 5 * 10**6
 
 
@@ -40,10 +41,15 @@ class Row(dict[str, str]):
     """A row's cells by column. Asking for an empty one is an error."""
 
     def __init__(self, cells: dict[str, str], file: str, line: int, units: dict[str, str]) -> None:
-        super().__init__({column: cell for column, cell in cells.items() if cell})
+        super().__init__(
+            {c: v for c, v in cells.items() if v and (c == "person" or not MISSING.fullmatch(v))}
+        )
+        self._written = cells
         self.line, self.place, self._units = line, f"{file}, row {line}", units
 
     def __missing__(self, column: str) -> str:
+        if cell := self._written.get(column):
+            raise StresskitError(f"Its {column} is {quoted(cell)}, which is no value. Give one.")
         raise StresskitError(f"Its {column} is empty.")
 
     def number(self, column: str) -> float:
@@ -70,11 +76,10 @@ def _column(title: str) -> str | None:
     return next((c for c, pattern in _COLUMNS.items() if re.fullmatch(pattern, words(title))), None)
 
 
-def _sheet(path: Path, source: Source, label: str) -> Sheet | None:
-    text = Text(source)
+def _sheet(path: Path, file: File, label: str) -> Sheet | None:
     headers = (
         (number, delimiter, titles)
-        for number, line in enumerate(text.lines[:50])
+        for number, line in enumerate(file.lines[:50])
         for delimiter in ",;\t|"
         if "person" in map(_column, titles := line[:5000].split(delimiter))
         and sum(map(bool, map(_column, titles))) > 1
@@ -84,22 +89,11 @@ def _sheet(path: Path, source: Source, label: str) -> Sheet | None:
     above, delimiter, titles = header
     places = {c: p for p, c in reversed(list(enumerate(map(_column, titles)))) if c}
     units, rows = {column: unit_of(titles[place]) for column, place in places.items()}, []
-    with text.open() as file:
-        lines = [line.replace("\0", "") for line in file][above + 1 :]
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in reader:
-            named = {c: plain(cells[p]) for c, p in places.items() if p < len(cells)}
-            named = {c: v for c, v in named.items() if c == "person" or not MISSING.fullmatch(v)}
-            first = named.get("person", "")
-            again = _column(first) == "person" and all(map(_column, named.values()))
-            aside = re.match(r"#|```|-{3}|(grand )?total$", plain(cells[0]) if cells else "", re.I)
-            if any(named.values()) and not (again or aside):
-                rows.append(Row(named, label, above + 1 + reader.line_num, units))
-    except csv.Error:
-        raise StresskitError(
-            f"A quotation mark before row {above + reader.line_num} never closes."
-        ) from None
+    cells = File(file.source, delimiter).load(above + 1, len(titles), [*places.values()], _ASIDE)
+    for line, written in cells.apply(texts).iterrows():
+        row = Row(dict(zip(places, written, strict=True)), label, line, units)
+        if not all(_column(cell) or is_unit(cell) for cell in row.values()):  # A header again.
+            rows.append(row)
     return Sheet(path, set(places), rows)
 
 
@@ -107,12 +101,12 @@ def _sheets(path: Path) -> Iterator[Sheet | None]:
     source = from_path(path)
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         with _read.opened(source):  # Checks the limits on an archive.
-            found = list(_binary.sheets(source, None))
-        for title, sheet in found:
-            if sheet.head(1000).strip():
+            found = excel.sheets(source, None)
+        for title, sheet in found.items():
+            if sheet.head.strip():
                 yield _sheet(path, sheet, path.name + f", sheet {title}" * (len(found) > 1))
     else:
-        yield _sheet(path, source, path.name)
+        yield _sheet(path, File(source), path.name)
 
 
 def _roles(columns: set[str]) -> Iterator[str]:
@@ -153,6 +147,9 @@ def find(folder: Path) -> dict[str, Sheet]:
                     f"{other.path.name} and {path.name} both list {role}. Keep one."
                 )
     if not any(found[role].rows for role in ("tasks", "reports") if role in found):
+        if "tasks" in found:
+            name = found["tasks"].path.name
+            raise StresskitError(f"{name}: It has a header and no rows. Add a row for each task.")
         raise StresskitError(
             "It has no table of tasks. Add tasks.csv, with a row for each task and the columns "
             "person, start, end and task."

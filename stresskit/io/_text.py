@@ -1,14 +1,19 @@
-"""Delimited text: its encoding, its delimiter, and where its header and its data begin."""
+"""A file as delimited text. charset-normalizer decodes it and pandas reads its rows.
 
-import codecs
+What is here is what they lack: telling a decimal comma from a delimiter, and finding the header
+under a preamble.
+"""
+
 import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import IO
 
+import charset_normalizer
 import pandas as pd
 
 from stresskit.errors import StresskitError
@@ -19,13 +24,9 @@ from stresskit.progress import progress
 
 HEAD_BYTES, HEAD_ROWS, BLOCK = 1 << 18, 400, 1 << 22
 MOST_COLUMNS = 500
-CAREFUL_BYTES = 4 * 10**6  # In a larger file, pandas reads the plain numbers before we see them.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+CAREFUL_BYTES = 5 * 10**6  # In a larger file, pandas reads the plain numbers before we see them.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+_NOT_TEXT = "It is not text, and not in another format that stresskit reads."
 # A comment, a rule, or a spreadsheet's summary of the rows above it.
 _ASIDE = r"(#(?![A-Z/0]+[!?]?(?:[,;\t]|$))|//|```|[-=_*]{3}|(?i:(grand )?total|sum|mean|average)\b)"
 
@@ -41,20 +42,6 @@ class Table:
     peek: pd.DataFrame
     load: Callable[[Sequence[int]], pd.DataFrame]
     above: str = ""
-
-
-def encoding_of(head: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    even, odd = head[0:2000:2].count(0), head[1:2000:2].count(0)
-    if max(even, odd) > len(head[:2000]) / 4 > 4 * min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8-sig"
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -106,26 +93,39 @@ def _delimiter(lines: list[str]) -> str:
     return "," if common(",") and (named > 1 or not _one_number(data, ",")) else ""
 
 
-class Text:
-    """A text file, and the cells of its first lines."""
+class File:
+    """A file's first bytes and, for a reader that takes it as text, its first lines and cells."""
 
     def __init__(self, source: Source, delimiter: str | None = None) -> None:
-        head = source.head(HEAD_BYTES)
-        self.source, self.encoding = source, encoding_of(head)
-        text = head.decode(self.encoding, "replace").rstrip("\0\x1a")
-        if len(re.findall(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]", text)) > 2 + len(text) / 50 or (
-            head and not head.strip(b"\0")
-        ):
-            raise StresskitError("It is not text, and not EDF, FIT, WFDB, Excel or a zip either.")
+        self.source, self.head, self._stated = source, source.head(HEAD_BYTES), delimiter
+
+    @cached_property
+    def encoding(self) -> str:
+        cut = re.match(rb"(?s)(?:.{4})*.{3}[\0-\x7f]", self.head)  # Not within a character.
+        sample = cut[0] if cut and len(self.head) == HEAD_BYTES else self.head
+        found = charset_normalizer.from_bytes(sample, cp_isolation=_ENCODINGS, threshold=9).best()
+        if found is None:
+            raise StresskitError(_NOT_TEXT)
+        return found.encoding
+
+    @cached_property
+    def lines(self) -> list[str]:
+        text = self.head.decode(self.encoding, "replace").lstrip("\ufeff").rstrip("\0\x1a")
+        if len(re.findall(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]", text)) > 2 + len(text) / 50:
+            raise StresskitError(_NOT_TEXT)
         if not text.strip():
             raise StresskitError("It is empty.")
         lines = re.split(r"\r\n|\r|\n", text.replace("\0", ""))
-        self.lines = lines[: -1 if len(head) == HEAD_BYTES and lines[1:] else None][:HEAD_ROWS]
-        if stated := re.match(r'"?sep=(\\t|[\t;,| ])', self.lines[0], re.I):
-            mark, self.lines[0] = stated[1].replace("\\t", "\t"), ""
-            delimiter = mark if mark in "".join(self.lines[:20]) else delimiter
-        self.delimiter = _delimiter(self.lines) if delimiter is None else delimiter
-        self.rows = [_split(line, self.delimiter) if line else [] for line in self.lines]
+        return lines[: -1 if len(self.head) == HEAD_BYTES and lines[1:] else None][:HEAD_ROWS]
+
+    @cached_property
+    def delimiter(self) -> str:
+        return self._stated or _delimiter(self.lines)
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        hint = re.compile(r'"?sep=', re.I)  # For Excel, and no part of the table.
+        return [_split(x, self.delimiter) if x and not hint.match(x) else [] for x in self.lines]
 
     def open(self) -> IO[str]:
         return io.TextIOWrapper(self.source.open(), self.encoding, "replace")
@@ -135,16 +135,18 @@ class Text:
             for _ in range(first):
                 file.readline()
             while block := file.read(BLOCK) + file.readline(BLOCK):
-                yield block.replace("\0", "").replace("\x1a", "")
+                yield block.replace("\0", "").replace("\x1a", "").lstrip("\ufeff")
 
-    def load(self, first: int, width: int, columns: Sequence[int]) -> pd.DataFrame:
+    def load(
+        self, first: int, width: int, columns: Sequence[int], aside: str = _ASIDE
+    ) -> pd.DataFrame:
         """Some columns, from line `first` (counted from 0) on, without empty rows and asides."""
         careful, row, parts = self.source.size <= CAREFUL_BYTES, first + 1, []
         delimiter, data = self.delimiter or "\x1f", "\n".join(self.lines[first:])
         comma = delimiter != "," and bool(re.search(r"\d,\d", data)) and "." not in data
         blocks = self._blocks(first)
         for block in blocks if careful else progress(blocks, self.source.size // BLOCK + 1):
-            block = re.sub(rf'\n"?{_ASIDE}.*', "\n", "\n" + block)
+            block = re.sub(rf'\n"?{aside}.*', "\n", "\n" + block)
             if width == 1:
                 block = block.replace('\n""', "\nnan")  # How pandas writes a missing value.
             try:

@@ -1,5 +1,6 @@
 """Columns of dates, times of day, and counts of seconds."""
 
+import contextlib
 import re
 import warnings
 from dataclasses import dataclass, replace
@@ -18,13 +19,9 @@ from stresskit.recording import DAY_S, Array, Mask
 HOUR_S = 3600.0
 EPOCH_S = (6e8, 4.2e9)  # From 1989 to 2103.
 SPREADSHEET_DAYS, SPREADSHEET_1970 = (32_000, 74_000), 25_569
-_STAMP = re.compile(
-    r"^\[?(?:(?P<date>.{6,30}?)[\sT,_]+)??(?P<h>\d{1,4}):(?P<m>[0-5]\d)(?::(?P<s>[0-6]\d))?"
-    r"(?:[.,:](?P<f>\d+))?\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<utc>z|utc|gmt)?\s*"
-    r"(?:(?P<sign>[-+])(?P<oh>[01]?\d):?(?P<om>[0-5]\d)?)?(?:\s+(?P<late>\d.{3,12}))?\]?$",
-    re.I,
-)
+_SECONDS = r"^(.*?\d:\d\d)(?::(\d\d))?(?:[.,:](\d+))?(.*)$"  # What is before them, and after.
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?")
+_NO_DATE = datetime(1904, 1, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,73 +48,71 @@ def _since_1970(moments: pd.Series) -> Array:
     return (moments - EPOCH).dt.total_seconds().to_numpy(float)
 
 
-def _midnight(date: str, day_first: bool) -> float:
-    year_first = bool(re.match(r"\d{4}", date))
-    day_first = not year_first and (day_first or "." in date)
+def _minute(text: str, day_first: bool) -> tuple[float, float, float]:
+    """Seconds since 1970 by the wall's clock; how far that is ahead of UTC; and if it is "Z"."""
+    # dateutil takes GMT+1 to be behind Greenwich, as POSIX does and no one else.
+    text = re.sub(r"(?i)(utc|gmt)(?=[-+])|[][_]", " ", text).strip()
+    day_first = not re.match(r"\d{4}", text) and (day_first or bool(re.search(r"\d\.\d", text)))
     try:
         with warnings.catch_warnings(action="ignore"):
-            day = parser.parse(date, default=EPOCH, dayfirst=day_first, yearfirst=year_first)
+            moment = parser.parse(text, default=_NO_DATE, dayfirst=day_first)
+        ahead = moment.utcoffset()
     except (ValueError, ArithmeticError):
-        return np.nan
-    return (datetime(day.year, day.month, day.day) - EPOCH).total_seconds()
+        return np.nan, np.nan, False
+    wall, zulu = Moment.of(moment.replace(tzinfo=None)).seconds, text[-1].isalpha()
+    return wall, np.nan if ahead is None else ahead.total_seconds(), zulu
 
 
-def _midnights(dates: pd.Series) -> tuple[Array, bool]:
-    """When each date began, and whether that is certain.
+def _minutes(minutes: pd.Series) -> tuple[Array, bool]:
+    """`_minute` for each row, and whether the order of day and month is certain.
 
     01/02 and 02/02 are a day apart or a month apart: the order that spans less is taken. A single
     such date settles nothing, but then the time between rows does not depend on it.
     """
-    codes, distinct = pd.factorize(dates)
-    if len(distinct) > 2000:
-        raise StresskitError("It has over 2,000 different dates, so it is not one recording.")
-    one, other = (np.array([_midnight(d, first) for d in distinct]) for first in (True, False))
-    spans = [np.ptp(np.nan_to_num(days[~np.isnan(one)])) if np.isfinite(one).any() else 0
-             for days in (one, other)]  # fmt: skip
-    certain = spans[0] != spans[1] or np.array_equal(one, other, equal_nan=True)
-    return np.append(one if spans[0] <= spans[1] else other, np.nan)[codes], bool(certain)
+    codes, distinct = pd.factorize(minutes)
+    one, other = (
+        np.array([*(_minute(text, first) for text in distinct), (np.nan, np.nan, 0)])
+        for first in (True, False)
+    )
+    span, other_span = (
+        pd.Series(read[:, 0]).agg(["min", "max"]).diff()["max"] for read in (one, other)
+    )
+    certain = span != other_span or np.array_equal(one, other, equal_nan=True)
+    return (one if span <= other_span else other)[codes], certain
 
 
 def parse(cells: pd.Series, *, short: str | None = None) -> Stamps:
     """Dates and times as written. `short` says whether "10:30" is "h:m" or "m:s", if known."""
+    if cells.dtype.kind != "M" and all(_ISO.fullmatch(str(cell)) for cell in cells[:50]):
+        with contextlib.suppress(ValueError, TypeError):  # Some cell is of another form.
+            cells = pd.to_datetime(cells, format="ISO8601")
     if cells.dtype.kind == "M":
         if cells.dt.tz is None or cells.isna().all():
             return Stamps(_since_1970(cells.dt.tz_localize(None)), "local")
         offset = cells.dropna().iloc[0].utcoffset().total_seconds()
         return Stamps(_since_1970(cells.dt.tz_convert(None)), "utc", offset)
-    if all(_ISO.fullmatch(str(cell)) for cell in cells[:50]):
-        try:
-            return Stamps(_since_1970(pd.to_datetime(cells, format="ISO8601")), "local")
-        except (ValueError, TypeError):
-            pass  # Some cell is of another form.
-    parts = texts(cells).str[:80].str.extract(_STAMP)
-    date = (parts["date"].fillna("") + " " + parts["late"].fillna("")).str.strip()
-    parts["date"] = date.where(date != "")
-    h, m, s, oh, om = (pd.to_numeric(parts[p], errors="coerce").to_numpy(float)
-                       for p in ("h", "m", "s", "oh", "om"))  # fmt: skip
-    if np.isnan(h).all():
-        return Stamps(h)
-    fraction = np.nan_to_num(pd.to_numeric("0." + parts["f"].fillna(""), errors="coerce"))
-    dated, twelve = parts["date"].notna().any(), parts["half"].notna().to_numpy()
-    if np.isnan(s).all() and not (dated or twelve.any()):
-        first = (h + m)[~np.isnan(h)][0]
-        if short == "m:s" or (not short and (fraction.any() or np.nanmax(h) > 24 or first == 0)):
-            return Stamps(60 * h + m + fraction, "hour")
-    h = np.where(twelve, h % 12 + 12 * parts["half"].isin(["p", "P"]), h)
-    seconds = HOUR_S * h + 60 * m + np.nan_to_num(s) + fraction
-    if not dated:
-        return Stamps(seconds, "day")
-    midnights, certain = _midnights(parts["date"])
-    ahead = np.where(parts["sign"] == "-", -1, 1) * (HOUR_S * oh + 60 * np.nan_to_num(om))
-    zoned = ~np.isnan(ahead) | parts["utc"].notna().to_numpy()
-    if not zoned.any():
-        return Stamps(seconds + midnights, "local" if certain else "day")
-    if (~zoned & ~np.isnan(seconds + midnights)).any():
-        row = cells.index[np.argmax(~zoned & ~np.isnan(seconds + midnights))]
-        raise StresskitError(f"Row {row} has no time zone, and other rows have one.")
-    stated = ahead[zoned][0]  # "Z" does not say where the wearer was.
-    offset = None if np.isnan(stated) else float(stated)
-    return Stamps(seconds + midnights - np.nan_to_num(ahead), "utc", offset)
+    # dateutil reads any date, but slowly. So it is given each minute once, without its seconds.
+    parts = texts(cells).str[:80].str.extract(_SECONDS)
+    minutes, whole = parts[0] + parts[3], parts[1].astype(float).to_numpy()
+    fraction = np.nan_to_num(("0." + parts[2]).astype(float))
+    bare = minutes.str.extract(r"^\[?(\d{1,4}):([0-5]\d)\]?$").astype(float).to_numpy() @ [60, 1]
+    if len(known := bare[~np.isnan(bare)]) >= minutes.count() / 2:  # No date, and maybe past 24:00.
+        watch = fraction.any() or known.max(initial=0) >= 25 * 60 or known[:1].sum() == 0
+        if np.isnan(whole).all() and (short == "m:s" or (not short and watch)):
+            return Stamps(bare + fraction, "hour")
+        return Stamps(60 * bare + np.nan_to_num(whole) + fraction, "day")
+    read, certain = _minutes(minutes)
+    seconds, ahead = read[:, 0] + np.nan_to_num(whole) + fraction, read[:, 1]
+    if not (seconds > Moment.of(_NO_DATE).seconds + DAY_S).any():
+        return Stamps(read[:, 0] % DAY_S + np.nan_to_num(whole) + fraction, "day")
+    if not (zoned := ~np.isnan(ahead)).any():
+        return Stamps(seconds, "local" if certain else "day")
+    if (lacking := ~zoned & ~np.isnan(seconds)).any():
+        raise StresskitError(
+            f"Row {cells.index[lacking][0]} has no time zone, and others have one."
+        )
+    _, offset, zulu = read[zoned][0]  # "Z" does not say where the wearer was.
+    return Stamps(seconds - ahead, "utc", None if zulu else float(offset))
 
 
 def from_epoch(values: Array) -> Stamps | None:

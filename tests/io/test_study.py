@@ -88,6 +88,7 @@ def test_a_persons_files_are_joined_by_their_clocks(folder, saved, rr):
     [
         ("7,soon,120,rest", r"tasks.csv, row 4: Its start, 'soon', is not"),
         ("7,,120,rest", r"tasks.csv, row 4: Its start is empty"),
+        ("7,n/a,120,rest", r"tasks.csv, row 4: Its start is 'n/a', which is no value"),
         ("7,200,150,rest", r"tasks.csv, row 4: .* must end after it starts"),
         ("7,50,150,rest", r"tasks.csv, row 4: 'rest' begins before 'baseline', in row 2"),
         ("7,120,90000,rest", r"tasks.csv, row 4: Its end, '90000', is outside"),
@@ -110,6 +111,7 @@ def test_an_error_names_the_file_and_the_row(folder, saved, rows, message):
     ("name", "text", "message"),
     [
         ("tasks.csv", "person,start,task\n7,0,rest\n", "tasks.csv: .* lacks end"),
+        ("tasks.csv", HEADER, "tasks.csv: It has a header and no rows"),
         ("007.csv", "ecg\n0.1\n-0.2\n", "007.csv: .*`fs`.* recordings.csv"),
         ("recordings.csv", "person,file\n7,../007.csv\n", "recordings.csv, row 2: .* outside"),
         ("reports.csv", "person,time,rating,high\n7,99,9,5\n", "reports.csv, row 2: .* scale"),

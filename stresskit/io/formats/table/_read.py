@@ -1,4 +1,4 @@
-"""Any table of beats, heart rate or waveforms. Most apps' exports are one."""
+"""From a table's columns to timed beats and signals."""
 
 import re
 from dataclasses import replace
@@ -11,18 +11,30 @@ from stresskit.io import _channels, _content, _times, _timing
 from stresskit.io._cells import numbers, texts
 from stresskit.io._export import SECONDS, Export, Moment, Options, check_span, quoted
 from stresskit.io._names import Name, best, words
-from stresskit.io._table_beats import OWN_ZERO_S, add_peaks, in_seconds, not_peaks, peak_times
-from stresskit.io._table_columns import HEART_ROLES, columns_to_read, listed, roles_of, stated_rate
-from stresskit.io._table_rows import one_interval_a_row, with_blank_stretches
-from stresskit.io._table_times import (
+from stresskit.io._text import Table
+from stresskit.io._times import Stamps
+from stresskit.io.formats.table._beats import (
+    OWN_ZERO_S,
+    add_peaks,
+    in_seconds,
+    not_peaks,
+    peak_times,
+)
+from stresskit.io.formats.table._columns import (
+    HEART_ROLES,
+    columns_to_read,
+    listed,
+    roles_of,
+    stated_rate,
+)
+from stresskit.io.formats.table._rows import one_interval_a_row, with_blank_stretches
+from stresskit.io.formats.table._stamps import (
     counted_stamps,
     first_stamp,
     in_order,
     time_columns,
     written_stamps,
 )
-from stresskit.io._text import Table
-from stresskit.io._times import Stamps
 from stresskit.recording import Array, Signal
 
 # A header's words, and the app that writes them.
@@ -101,9 +113,9 @@ def _fill(
     export.start = Moment() if stamps is None else stamps.at(zero)
 
 
-def read_table(table: Table, options: Options, otherwise: str = "table") -> Export:
+def read_table(table: Table, options: Options) -> Export:
     header = " ".join(map(words, table.names))
-    export = Export(next((app for app in _APPS if re.search(_APPS[app], header)), otherwise))
+    export = Export(next((app for app in _APPS if re.search(_APPS[app], header)), "table"))
     names, notes = roles_of(table), export.notes
     options = replace(options, fs=options.fs or stated_rate(table))
     chosen = columns_to_read(names, options, notes)

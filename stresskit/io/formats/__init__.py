@@ -1,0 +1,33 @@
+"""The table of formats. A new one is a module with `recognises` and `read`, and a row here."""
+
+from stresskit.errors import StresskitError
+from stresskit.io._export import Export, Options
+from stresskit.io._text import File
+from stresskit.io.formats import e4, edf, excel, fit, hrm, opensignals, table, wfdb
+
+# The first to recognise a file reads it. Those that look at its text come after the binary ones.
+FORMATS = (
+    fit,
+    edf,
+    hrm,
+    opensignals,
+    e4,
+    wfdb,
+    table,
+)
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or a locked Excel file. Save it as .xlsx or CSV",
+    b"%PDF": "a PDF. Export the data as CSV",
+    b"MATLAB": "a MATLAB file. Load it with scipy.io.loadmat, and give stresskit.read the array",
+    b"\x93NUMPY": "a NumPy file. Load it with numpy.load, and give stresskit.read the array",
+}
+
+
+def read(file: File, options: Options) -> Export:
+    for mark, what in _OTHER_FORMATS.items():
+        if file.head.startswith(mark):
+            raise StresskitError(f"It is {what}.")
+    for module in FORMATS:
+        if module.recognises(file):
+            return module.read(file, options)
+    raise StresskitError("It is XML, HTML or JSON, and not a table. Export it as CSV or FIT.")
