@@ -48,13 +48,34 @@ def _obtain(name: str, channels: tuple[str, ...] | None) -> bool:
 
 
 def has(*names: str, channels: Iterable[str] | None = None) -> bool:
-    """Whether these public data sets are at hand, after downloading what is absent."""
+    """Whether these public data sets are at hand, after downloading what is absent.
+
+    Parameters
+    ----------
+    *names : str
+        Of data sets.
+    channels : list of str, optional
+        The channels that the page reads. All by default.
+
+    Returns
+    -------
+    bool
+        False if any of them cannot be had.
+    """
     wanted = None if channels is None else tuple(channels)
     return all(_obtain(name, wanted) for name in names)
 
 
 def notice(*names: str, channels: Iterable[str] | None = None) -> None:
-    """Say so if some of these data sets are not at hand, and how to get them."""
+    """Say so if some of these data sets are not at hand, and how to get them.
+
+    Parameters
+    ----------
+    *names : str
+        Of data sets.
+    channels : list of str, optional
+        The channels that the page reads. All by default.
+    """
     wanted = None if channels is None else tuple(channels)
     if absent := [name for name in names if not _obtain(name, wanted)]:
         text = (
@@ -84,6 +105,17 @@ def table(frame: pd.DataFrame, caption: str, *, data: Source, digits: int = 2) -
     """Show a table, marked with where `data` comes from.
 
     A column `x` that has `x_low` and `x_high` is shown with that interval.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        The rows.
+    caption : str
+        What it shows.
+    data : Study, str, list or None
+        Where the numbers come from: a study, a data set's name, several, or None for a formula.
+    digits : int
+        Decimal places.
     """
     names = {
         f"{old}{end}": f"{new}{end}"
@@ -96,7 +128,18 @@ def table(frame: pd.DataFrame, caption: str, *, data: Source, digits: int = 2) -
 
 
 def sample(name: str) -> Path:
-    """The path of a simulated sample: "simulated-exam.csv", or the folder "simulated-study"."""
+    """The path of a simulated sample.
+
+    Parameters
+    ----------
+    name : {"simulated-exam.csv", "simulated-study"}
+        One recording, or a study folder.
+
+    Returns
+    -------
+    Path
+        To read, and not to change.
+    """
     check_choice("sample", name, sorted(path.name for path in data_folder("samples").iterdir()))
     return data_folder("samples") / name
 

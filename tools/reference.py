@@ -1,11 +1,15 @@
 """The parts of the book that are written from the package: its API, and its data's citations."""
 
+import functools
 import importlib
 import inspect
 import pkgutil
 import re
+import types
 from collections.abc import Iterator
 from typing import Any
+
+from numpydoc.docscrape import NumpyDocString
 
 import stresskit
 from stresskit import datasets
@@ -30,50 +34,69 @@ def public_names() -> dict[str, dict[str, Any]]:
     return names
 
 
+def parameters(value: Any) -> list[inspect.Parameter]:
+    """Those that a user passes."""
+    listed = inspect.signature(value).parameters.values()
+    return [p for p in listed if p.name != "self" and not p.name.startswith("_")]
+
+
+def members(name: str, value: Any) -> dict[str, Any]:
+    """A class's own documented methods and properties, as {"Class.member": member}."""
+    found = {
+        f"{name}.{member}": getattr(value, member)
+        for member, part in (vars(value).items() if inspect.isclass(value) else ())
+        if not member.startswith("_") and hasattr(part, "__get__")
+    }
+    ours = (property, functools.cached_property, types.FunctionType, types.MethodType)
+    return {title: part for title, part in found.items() if isinstance(part, ours) and part.__doc__}
+
+
 def _signature(value: Any) -> str:
     try:
-        signature = inspect.signature(value)
+        bare = [p.replace(annotation=p.empty) for p in parameters(value)]
     except (TypeError, ValueError):
         return ""
-    bare = [
-        p.replace(annotation=p.empty)
-        for p in signature.parameters.values()
-        if p.name != "self" and not p.name.startswith("_")
-    ]
-    text = str(signature.replace(parameters=bare, return_annotation=signature.empty))
+    text = str(inspect.Signature(bare))
     return re.sub(r"<function (\w+)[^>]*>|<factory>", lambda found: found[1] or "...", text)
 
 
-def _prose(value: Any) -> str:
-    """A docstring as Markdown, with its examples in code blocks."""
-    blocks = (inspect.getdoc(value) or "").split("\n\n")
-    return "\n\n".join(f"```pycon\n{b}\n```" if b.startswith(">>>") else b for b in blocks)
+def _text(lines: list[str]) -> list[str]:
+    """Paragraphs, with examples in code blocks."""
+    blocks = "\n".join(lines).split("\n\n")
+    return [f"```pycon\n{b}\n```" if b.startswith(">>>") else b for b in blocks if b]
+
+
+def _prose(value: Any) -> Iterator[str]:
+    """A numpydoc docstring as Markdown."""
+    doc = NumpyDocString(inspect.getdoc(value) or "")
+    yield from _text([*doc["Summary"], "", *doc["Extended Summary"]])
+    for section in ("Parameters", "Attributes", "Returns", "Yields", "Raises"):
+        items = [
+            f"`{entry.name}` " * bool(entry.name)
+            + f"*{entry.type}*" * bool(entry.type)
+            + f": {' '.join(entry.desc)}"
+            for entry in doc[section]
+        ]
+        if items:
+            yield f"{section}\n: - " + "\n  - ".join(items)
+    yield from _text([*doc["Notes"], "", *doc["Examples"]])
 
 
 def _entry(name: str, value: Any) -> Iterator[str]:
+    yield f"### `{name}`"
     if not (inspect.isclass(value) or inspect.isfunction(value)):
-        yield f"**`{name}`** is a constant, of the type `{type(value).__name__}`."
+        yield f"A constant, of the type `{type(value).__name__}`."
         return
-    signature = _signature(value)
-    yield f"**`{name}`**" + f"`{signature}`" * bool(signature)
-    yield _prose(value)
-    for member, part in vars(value).items() if inspect.isclass(value) else ():
-        inner = getattr(part, "__func__", part)
-        if (
-            not member.startswith("_")
-            and (inner.__doc__ or "").strip()
-            and hasattr(part, "__get__")
-            and not inner.__doc__.startswith("Alias for")
-        ):
-            call = _signature(getattr(value, member)) if inspect.isfunction(inner) else ""
-            yield f"- `{member}{call}`: " + _prose(inner).replace("\n", "\n  ")
+    for title, part in {name: value, **members(name, value)}.items():
+        yield f"**`{title}`**" + f"`{_signature(part)}`" * bool(_signature(part))
+        yield from _prose(part)
 
 
 def api() -> str:
     """Every public name, with its arguments and its docstring."""
     parts = []
     for module, values in public_names().items():
-        parts += [f"## `{module}`", _prose(importlib.import_module(module))]
+        parts += [f"## `{module}`", *_prose(importlib.import_module(module))]
         parts += [part for name, value in values.items() for part in _entry(name, value)]
     return "\n\n".join(parts)
 

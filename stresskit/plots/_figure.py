@@ -58,9 +58,27 @@ def figure(
     height: float | None = None,
     **subplots: Any,
 ) -> tuple[Figure, Any]:
-    """A figure and its axes, as from `plt.subplots`, marked with where `data` comes from.
+    """A figure and its axes in the book's style, marked with where its data comes from.
 
-    `data` is a study, a data set's name, several of them, or None. `height` is in inches.
+    Parameters
+    ----------
+    title : str
+        The figure's point.
+    data : Study, str, list or None
+        Where the numbers come from: a study, a data set's name, several, or None for a formula.
+    rows, cols : int
+        Of axes.
+    height : float, optional
+        In inches. By default it grows with the rows.
+    **subplots
+        For `plt.subplots`.
+
+    Returns
+    -------
+    fig : Figure
+        It describes itself to a screen reader.
+    axes : Axes or array of Axes
+        As from `plt.subplots`.
     """
     plt.draw_if_interactive()  # Starts the backend, whose settings the next line would undo.
     with plt.rc_context(STYLE):
@@ -90,7 +108,19 @@ def figure(
 def shade_tasks(
     ax: Axes, recording: Recording, *, unit_s: float = 60.0, names: bool = False
 ) -> None:
-    """Shade a recording's tasks behind a plot whose x axis is in minutes (or in `unit_s`)."""
+    """Shade a recording's tasks behind a plot over time.
+
+    Parameters
+    ----------
+    ax : Axes
+        Where to draw.
+    recording : Recording
+        Stress is orange, rest blue, and any other task grey.
+    unit_s : float
+        Seconds in one unit of the x axis.
+    names : bool
+        Whether to name the tasks above the plot.
+    """
     for task in recording.tasks:
         colour = {"stress": STRESS, "other": UNUSABLE}.get(task.kind, REST)
         start, end = task.start / unit_s, task.end / unit_s

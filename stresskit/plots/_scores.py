@@ -9,7 +9,19 @@ from stresskit.plots._style import PALETTE, UNUSABLE
 
 
 def roc(ax: Axes, result: Result, label: str, **line: object) -> None:
-    """Add a result's pooled ROC curve, with its AUC in the legend."""
+    """Add a result's pooled ROC curve, with its AUC in the legend.
+
+    Parameters
+    ----------
+    ax : Axes
+        Where to draw.
+    result : Result
+        From `evaluate`.
+    label : str
+        For the legend.
+    **line
+        Properties of the line, such as `color`.
+    """
     from sklearn.metrics import roc_curve
 
     false, true, _ = roc_curve(result.scored["label"], result.scored["probability"])
@@ -21,7 +33,17 @@ def roc(ax: Axes, result: Result, label: str, **line: object) -> None:
 
 
 def per_person(ax: Axes, table: pd.DataFrame, metric: str = "f1") -> None:
-    """A bar for each row of `Result.per_person()`, from the lowest score to the highest."""
+    """A bar for each person, from the lowest score to the highest.
+
+    Parameters
+    ----------
+    ax : Axes
+        Where to draw.
+    table : DataFrame
+        From `Result.per_person()`.
+    metric : str
+        Its column to draw, from 0 to 1.
+    """
     values = table[metric].dropna().sort_values()
     ax.bar(range(len(values)), values, color=PALETTE[0])
     ax.set(xlabel="People, from lowest to highest", ylabel=metric.upper(), ylim=(0, 1), xticks=[])
@@ -30,9 +52,20 @@ def per_person(ax: Axes, table: pd.DataFrame, metric: str = "f1") -> None:
 def intervals(
     ax: Axes, table: pd.DataFrame, value: str, *, row: str, hue: str | None = None
 ) -> None:
-    """A dot for each `value`, and a line from `<value>_low` to `<value>_high`.
+    """A dot for each value, on a line that spans its interval.
 
-    The column `row` names the rows of the plot, and `hue` the colours within one.
+    Parameters
+    ----------
+    ax : Axes
+        Where to draw.
+    table : DataFrame
+        With the columns `<value>`, `<value>_low` and `<value>_high`.
+    value : str
+        The column to draw.
+    row : str
+        The column that names the rows of the plot.
+    hue : str, optional
+        The column that names the colours within a row.
     """
     names = list(dict.fromkeys(table[row]))
     groups = list(table.groupby(hue, sort=False)) if hue else [(None, table)]

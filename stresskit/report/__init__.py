@@ -20,16 +20,39 @@ def _export(scores: Scores) -> Export:
 
 
 def to_html(scores: Scores) -> str:
-    """The report. A recording whose name starts with "simulated" is marked as that."""
+    """The report. A recording whose name starts with "simulated" is marked as that.
+
+    Parameters
+    ----------
+    scores : Scores
+        From `score`.
+
+    Returns
+    -------
+    str
+        A whole web page.
+    """
     return report_page(scores, _export(scores))
 
 
 def write(
     scores: Scores, folder: str | os.PathLike[str], *, inputs: Iterable[str | os.PathLike[str]] = ()
 ) -> Path:
-    """Write report.html, minutes.csv and episodes.csv in `folder`, and return the first's path.
+    """Write report.html, minutes.csv and episodes.csv, each whole or not at all.
 
-    Each is written whole or not at all. It refuses to write over any of `inputs`.
+    Parameters
+    ----------
+    scores : Scores
+        From `score`.
+    folder : path
+        Made if it does not exist.
+    inputs : list of path
+        Files that it must refuse to write over.
+
+    Returns
+    -------
+    Path
+        Of report.html.
     """
     texts = contents(scores, _export(scores))
     files = {Path(folder).expanduser() / name: text for name, text in texts.items()}

@@ -76,7 +76,25 @@ def finger_video(
 ) -> FingerVideo:
     """A fingertip lit by the flash: red, brightest near the light, and darker with each pulse.
 
-    `noise` is the camera's, in levels of 255. The finger's pressure drifts, and so does the light.
+    The finger's pressure drifts, and so does the light.
+
+    Parameters
+    ----------
+    body : Body
+        From a simulation's `truth`.
+    start : float
+        In seconds of the body's time.
+    seconds : float
+        How long it films.
+    size : (int, int)
+        Rows and columns of pixels.
+    noise : float
+        The camera's, in levels of 255.
+
+    Returns
+    -------
+    FingerVideo
+        Timed in seconds from `start`.
     """
     times, rng = _frame_times(body, start, seconds, FINGER_FPS, "finger")
     peaks = body.beat_times - start + TRANSIT_S
@@ -118,9 +136,25 @@ def thermal_video(
 ) -> ThermalVideo:
     """A face whose nose is cooler than its skin, and whose nostrils cool with each breath in.
 
-    The head sways by about 2.5 pixels × `movement`, and the room's temperature and the camera's
-    calibration drift. A hand covers the nose between the two times of `hidden`, and the head
-    has moved when it is taken away.
+    The room's temperature and the camera's calibration drift.
+
+    Parameters
+    ----------
+    body : Body
+        From a simulation's `truth`.
+    start : float
+        In seconds of the body's time.
+    seconds : float
+        How long it films.
+    movement : float
+        The head sways by about 2.5 pixels times this.
+    hidden : (float, float), optional
+        Between these seconds a hand covers the nose. The head has moved when it is taken away.
+
+    Returns
+    -------
+    ThermalVideo
+        Timed in seconds from `start`.
     """
     times, rng = _frame_times(body, start, seconds, THERMAL_FPS, "thermal")
 

@@ -33,7 +33,22 @@ BURST_ENDS = 0.85  # The chance that a run of lost packets ends after each.
 
 
 def ecg_waveform(beat_times: ArrayLike, duration: float, fs: float) -> Array:
-    """A noise-free ECG in mV, with an R peak at each of `beat_times`."""
+    """A noise-free ECG.
+
+    Parameters
+    ----------
+    beat_times : array
+        Of the R peaks, in seconds, rising.
+    duration : float
+        In seconds.
+    fs : float
+        The sampling rate in Hz.
+
+    Returns
+    -------
+    array
+        In mV.
+    """
     beats = np.r_[-9.0, as_numbers(beat_times, "Beat times"), duration + 9.0]
     if not (fs > 0 and duration >= 0 and (np.diff(beats) > 0).all()):
         raise StresskitError("Give rising beat times within the duration, and a rate above 0 Hz.")
@@ -51,8 +66,21 @@ def send_packets(
 ) -> Packets:
     """A signal as a phone gets it: five samples a packet, each stamped after a short delay.
 
-    About a share `lost` never arrive, mostly one at a time. A share `late` are held up further,
-    and hold up those behind them.
+    Parameters
+    ----------
+    signal : Signal
+        What the sensor measured.
+    lost : float
+        About this share never arrive, mostly one at a time; from 0 to 0.5.
+    late : float
+        This share are held up further, and hold up those behind them.
+    seed : int or Generator
+        Of the losses and delays.
+
+    Returns
+    -------
+    Packets
+        Those that arrived, with stamps in seconds.
     """
     if not (0 <= lost <= 0.5 and 0 <= late <= 1):
         raise StresskitError(f"lost must be from 0 to 0.5 and late to 1; got {lost} and {late}.")

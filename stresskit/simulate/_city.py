@@ -31,7 +31,20 @@ class City:
     audit: Mask
 
     def where(self, person: str, times: ArrayLike) -> np.ndarray:
-        """The pixel that a person is at, at each time."""
+        """The pixel that a person is at, at each time.
+
+        Parameters
+        ----------
+        person : str
+            Any name. Each has its own haunts.
+        times : array
+            In seconds of the recording.
+
+        Returns
+        -------
+        array of int
+            Rows of the city's arrays.
+        """
         rng = np.random.default_rng([self.seed, zlib.crc32(person.encode())])
         haunts, offset = rng.integers(len(self.xy), size=HAUNTS), rng.uniform(0, STAY_S)
         stay = ((np.asarray(times) + offset) // STAY_S).astype(int)
@@ -39,7 +52,18 @@ class City:
 
 
 def city(*, seed: int = 0) -> City:
-    """Simulate a city. Each trait follows disorder, a pattern of its own, and chance."""
+    """Simulate a city. Each trait follows disorder, a pattern of its own, and chance.
+
+    Parameters
+    ----------
+    seed : int
+        The same seed gives the same city.
+
+    Returns
+    -------
+    City
+        Its pixels, and the truth about each.
+    """
     rng = np.random.default_rng(seed)
 
     def pattern(reach: float) -> Array:

@@ -47,7 +47,13 @@ class Day:
     streams: Streams
 
     def body(self) -> Body:
-        """The body, timed from this day's `start`. It is large, so each call simulates it again."""
+        """The body, timed from this day's `start`. It is large, so each call simulates it again.
+
+        Returns
+        -------
+        Body
+            The same on every call.
+        """
         demand, movement = (
             per_second(events, self.start, self.end) for events in (self.episodes, self.bouts)
         )

@@ -50,11 +50,33 @@ class FieldTruth:
         return tuple(event for day in self.days for event in day.bouts)
 
     def demand(self, times: ArrayLike) -> Array:
-        """The level of the episode under way at each time, or 0."""
+        """The level of the episode under way at each time, or 0.
+
+        Parameters
+        ----------
+        times : array
+            In seconds of the recording.
+
+        Returns
+        -------
+        array
+            About 1 in a hard episode.
+        """
         return _level_at(self.episodes, times)
 
     def movement(self, times: ArrayLike) -> Array:
-        """The level of the bout under way at each time, or 0."""
+        """The level of the bout under way at each time, or 0.
+
+        Parameters
+        ----------
+        times : array
+            In seconds of the recording.
+
+        Returns
+        -------
+        array
+            About 0.4 walking, and 1 running.
+        """
         return _level_at(self.bouts, times)
 
 
@@ -145,16 +167,38 @@ def field_study(
     sensors: Sequence[Sensor] = (),
     risk: Callable[[str, Array], Array] | None = None,
 ) -> FieldSimulation:
-    """Simulate `days` of daily life, `hours` each, and return them with their ground truth.
+    """Simulate days of daily life, and return them with their ground truth.
 
     People wear a chest strap ("hr" and beats) and a wrist actigraph ("counts"); nights are NaN.
     Stress episodes begin at random: more often for some people, on some days, in the afternoon
-    and on weekdays. `risk(person, times)` multiplies that rate, to plant an effect of your own.
-    Movement comes in bouts, whatever the stress.
+    and on weekdays. Movement comes in bouts, whatever the stress.
 
     A report's rating is stress over the last ten minutes, from 1 to 5. Its items are that
     ("stress"), "mood" (1 to 5), "company" and "active" (1 no, 2 yes), and five feelings (1 to 6).
-    `artefacts` and `sensors` are as in `lab_study`, and the same `seed` gives the same people.
+
+    Parameters
+    ----------
+    people : int
+        How many.
+    days : int
+        For each person.
+    hours : float
+        Of wear each day, from 0.25 to 18.
+    seed : int
+        The same seed gives the same people as in `lab_study`.
+    artefacts : float
+        As in `lab_study`.
+    prompt_every_s : float
+        Seconds from one prompt for a report to the next, on average.
+    sensors : list of function
+        As in `lab_study`.
+    risk : function, optional
+        `risk(person, times)` multiplies the rate of episodes, to plant an effect of your own.
+
+    Returns
+    -------
+    FieldSimulation
+        The `study`, and the `truth` by person.
     """
     check_artefacts(artefacts)
     if not isinstance(days, int | np.integer) or days < 1:

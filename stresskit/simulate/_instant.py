@@ -39,6 +39,18 @@ def camera_study(people: int = 17, *, seed: int = 0) -> Simulation:
 
     Film a person's `truth[person].body` with `finger_video` and `thermal_video`. Easy and hard
     tasks are counterbalanced, and people differ in how much of the scale they use.
+
+    Parameters
+    ----------
+    people : int
+        How many.
+    seed : int
+        The same seed gives the same people.
+
+    Returns
+    -------
+    Simulation
+        The `study`, and the `truth` by person.
     """
     visits = [_visit(name, streams) for name, streams in cohort(people, seed).items()]
     study = Study("simulated", tuple(recording for recording, _ in visits), simulated=True)

@@ -75,10 +75,27 @@ def lab_study(
 
     Each person wears a chest strap through rest, a speech, arithmetic and a cold pressor, and
     rates their stress from 1 to 5 after every stage; the report's items are five feelings, from 1
-    to 6. `artefacts` multiplies the rate of missed beats, extra beats, loose-strap bursts and
-    gaps; 0 gives a perfect strap. Each of `sensors` turns a `Body` into further channels and
-    their faults, and changes nothing else.
+    to 6.
 
+    Parameters
+    ----------
+    people : int
+        How many.
+    seed : int
+        The same seed gives the same people.
+    artefacts : float
+        Multiplies the rate of missed beats, extra beats, loose-strap bursts and gaps; 0 gives a
+        perfect strap.
+    sensors : list of function
+        Each turns a `Body` into further channels and their faults, and changes nothing else.
+
+    Returns
+    -------
+    Simulation
+        The `study`, and the `truth` by person.
+
+    Examples
+    --------
     >>> from stresskit import simulate
     >>> study, truth = simulate.lab_study(3)
     >>> list(study.people), study.simulated

@@ -23,7 +23,18 @@ def _resting_level(body: Body) -> float:
 
 
 def skin_responses(body: Body) -> pd.DataFrame:
-    """The truth behind `skin_conductance`: each response's `start`, `peak` and `amplitude`."""
+    """The truth behind `skin_conductance`.
+
+    Parameters
+    ----------
+    body : Body
+        From a simulation's `truth`.
+
+    Returns
+    -------
+    DataFrame
+        A row a response: `start` and `peak` in seconds, and `amplitude` in µS.
+    """
     rng, arousal = body.streams("skin responses"), np.maximum(body.arousal.values, 0)
     rate = RESTING_PER_MIN + AROUSED_PER_MIN * arousal + MOVING_PER_MIN * body.movement.values
     seconds = np.flatnonzero(rng.random(len(rate)) < rate / 60)
@@ -39,7 +50,20 @@ def _shape(seconds: Array | float) -> Array:
 
 
 def skin_conductance(body: Body) -> tuple[dict[str, Signal], list[Fault]]:
-    """A sensor for `lab_study` and `field_study`: the channel "eda", in µS at 4 Hz."""
+    """A sensor for `lab_study` and `field_study`, at the wrist.
+
+    Parameters
+    ----------
+    body : Body
+        From a simulation's `truth`.
+
+    Returns
+    -------
+    signals : dict
+        The channel "eda", in µS at 4 Hz.
+    faults : list of Fault
+        Where it lost contact.
+    """
     rng, seconds = body.streams("skin"), np.arange(len(body.arousal.values))
     drift = rng.uniform(0, 0.8) * (1 - np.exp(-seconds / HYDRATION_S))
     sweat = follow(0.25 * body.arousal.values + 0.6 * body.movement.values, 20, 120)

@@ -100,8 +100,15 @@ def verdict(answer: Callable[..., Any]) -> str:
 
 
 def check(answer: Callable[..., Any]) -> None:
-    """Try your function, which keeps its exercise's name, and print what is wrong with it.
+    """Try your answer to an exercise, and print what is wrong with it.
 
+    Parameters
+    ----------
+    answer : function
+        Yours, under the name that the exercise gave it.
+
+    Examples
+    --------
     >>> from stresskit.teaching import check
     >>> def pulse_rate(peaks):
     ...     return 60 * (len(peaks) - 1) / (peaks[-1] - peaks[0])

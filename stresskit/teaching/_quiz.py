@@ -15,7 +15,13 @@ def questions() -> dict[str, list[dict[str, Any]]]:
 
 
 def quiz(chapter: str) -> None:
-    """Show a chapter's quiz. Opening an option says whether it is right, and why."""
+    """Show a chapter's quiz. Opening an option says whether it is right, and why.
+
+    Parameters
+    ----------
+    chapter : str
+        Such as "mishra2020".
+    """
     known = questions()
     check_choice("quiz", chapter, known)
     parts = []

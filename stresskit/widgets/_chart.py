@@ -49,9 +49,22 @@ def _floats(*values: ArrayLike) -> list[Array]:
 class Chart:
     """Axes to draw on. Each method adds a layer and returns the chart.
 
-    `x` and `y` label the axes, with units. `data` is as in `plots.figure`. `categories` names
-    the places 0, 1, 2, … of the x axis, and `xticks` any (place, text). A layer with a `label`
-    appears in the legend.
+    Parameters
+    ----------
+    title : str
+        The chart's point.
+    x, y : str
+        The labels of the axes, with units.
+    data : Study, str, list or None
+        Where the numbers come from: a study, a data set's name, several, or None for a formula.
+    xlim, ylim : (float, float), optional
+        By default, what the layers need.
+    categories : list of str
+        Names for the places 0, 1, 2, … of the x axis.
+    height : int
+        In pixels.
+    xticks : list of (float, str)
+        Places on the x axis, and their text.
     """
 
     def __init__(
@@ -99,7 +112,26 @@ class Chart:
         width: float = 1.6,
         dashed: bool = False,
     ) -> "Chart":
-        """A line, broken at every NaN."""
+        """A line, broken at every NaN.
+
+        Parameters
+        ----------
+        x, y : array
+            In the axes' units.
+        label : str, optional
+            For the legend.
+        colour : str, optional
+            Any CSS colour. By default, the palette's next.
+        width : float
+            In pixels.
+        dashed : bool
+            Or else solid.
+
+        Returns
+        -------
+        Chart
+            Itself, to draw more on.
+        """
         xs, ys = _floats(x, y)
         self._xs.append(xs)
         self._ys.append(ys)
@@ -123,7 +155,24 @@ class Chart:
         colour: str | None = None,
         size: float = 6,
     ) -> "Chart":
-        """Dots."""
+        """Dots.
+
+        Parameters
+        ----------
+        x, y : array
+            In the axes' units.
+        label : str, optional
+            For the legend.
+        colour : str, optional
+            Any CSS colour. By default, the palette's next.
+        size : float
+            Their width in pixels.
+
+        Returns
+        -------
+        Chart
+            Itself, to draw more on.
+        """
         xs, ys = _floats(x, y)
         self._xs.append(xs)
         self._ys.append(ys)
@@ -149,7 +198,26 @@ class Chart:
         bottom: ArrayLike = 0.0,
         opacity: float = 1.0,
     ) -> "Chart":
-        """Bars centred on `x`, from `bottom` to `y`. Thin ones serve as intervals."""
+        """Bars centred on `x`, from `bottom` to `y`. Thin ones serve as intervals.
+
+        Parameters
+        ----------
+        x, y : array
+            In the axes' units.
+        label : str, optional
+            For the legend.
+        colour : str, optional
+            Any CSS colour. By default, the palette's next.
+        width, bottom : float or array
+            In the axes' units.
+        opacity : float
+            From 0 to 1.
+
+        Returns
+        -------
+        Chart
+            Itself, to draw more on.
+        """
         xs, tops, widths, bottoms = _floats(x, y, width, bottom)
         self._xs += [xs - widths / 2, xs + widths / 2]
         self._ys += [tops, bottoms]
@@ -172,7 +240,24 @@ class Chart:
         colour: str = UNUSABLE,
         opacity: float = 0.2,
     ) -> "Chart":
-        """Shade each (start, end) of the x axis, from top to bottom."""
+        """Shade each (start, end) of the x axis, from top to bottom.
+
+        Parameters
+        ----------
+        spans : list of (float, float)
+            In the x axis's unit.
+        label : str, optional
+            For the legend.
+        colour : str
+            Any CSS colour.
+        opacity : float
+            From 0 to 1.
+
+        Returns
+        -------
+        Chart
+            Itself, to draw more on.
+        """
         edges = np.array(list(spans), dtype=float).reshape(-1, 2)
 
         def path(sx: Scale, sy: Scale) -> str:
@@ -182,7 +267,20 @@ class Chart:
         return self._add(path, paint, label, "M4 0H16V12H4z")
 
     def tasks(self, recording: Recording, *, unit_s: float = 60.0) -> "Chart":
-        """Shade a recording's rest and stress tasks, where x is in minutes (or in `unit_s`)."""
+        """Shade a recording's rest and stress tasks.
+
+        Parameters
+        ----------
+        recording : Recording
+            Whose tasks to shade.
+        unit_s : float
+            Seconds in one unit of the x axis.
+
+        Returns
+        -------
+        Chart
+            Itself, to draw more on.
+        """
         for label, kinds, colour in (
             ("rest", ("baseline", "rest"), REST),
             ("stress task", ("stress",), STRESS),
@@ -199,7 +297,22 @@ class Chart:
         y: float | None = None,
         colour: str = "currentColor",
     ) -> "Chart":
-        """A dashed line across the chart, at `x` or at `y`."""
+        """A dashed line across the chart, at `x` or at `y`.
+
+        Parameters
+        ----------
+        label : str, optional
+            For the legend.
+        x, y : float, optional
+            Where it crosses that axis.
+        colour : str
+            Any CSS colour.
+
+        Returns
+        -------
+        Chart
+            Itself, to draw more on.
+        """
         self._xs += _floats(np.nan if x is None else x)
         self._ys += _floats(np.nan if y is None else y)
 
@@ -214,7 +327,24 @@ class Chart:
     def heatmap(
         self, x: ArrayLike, y: ArrayLike, z: ArrayLike, label: str, *, limits: Limits | None = None
     ) -> "Chart":
-        """Colour an evenly spaced grid, where `z[i, j]` belongs to `y[i]` and `x[j]`."""
+        """Colour an evenly spaced grid.
+
+        Parameters
+        ----------
+        x, y : array
+            In the axes' units.
+        z : 2-D array
+            `z[i, j]` belongs to `y[i]` and `x[j]`.
+        label : str
+            What `z` is, for the legend.
+        limits : (float, float), optional
+            The values at each end of the colours.
+
+        Returns
+        -------
+        Chart
+            Itself, to draw more on.
+        """
         (xs,), (ys,), values = _floats(x), _floats(y), np.asarray(z, dtype=float)
         low, high = limits or _limits([values], 0)
         levels = np.round(63 * np.clip((values - low) / (high - low), 0, 1))

@@ -80,7 +80,18 @@ def score(data: Data, strategy: str, threshold: float | None) -> list[dict[str, 
 
 @takes_folder
 def labeling(study: Study | None = None) -> Widget:
-    """Which windows change class, the class balance, and the leave-one-out score."""
+    """Which windows change class, the class balance, and the leave-one-out score.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with heart rate and tasks or ratings.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     return Widget(
         "mishra2020.labeling",
         controls={

@@ -21,7 +21,18 @@ VALUES = STEPS.tolist()
 
 @takes_folder
 def network(study: Study | None = None) -> Widget:
-    """The classifier's output, the network's and the labels over time, and the surface of F1."""
+    """The classifier's output, the network's and the labels over time, and the surface of F1.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with heart rate and tasks.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     first_layer = functools.cache(heart.first_layer)
     surface = functools.cache(heart.surface.get)
 

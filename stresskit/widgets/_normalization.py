@@ -71,7 +71,18 @@ def score(data: Data, outliers: str, scaling: str) -> dict[str, Any]:
 
 @takes_folder
 def normalization(study: Study | None = None) -> Widget:
-    """The signal before and after, the overlap between people, and the leave-one-out score."""
+    """The signal before and after, the overlap between people, and the leave-one-out score.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with heart rate and tasks.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     return Widget(
         "mishra2020.normalization",
         controls={

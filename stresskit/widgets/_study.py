@@ -35,7 +35,18 @@ def _remembered(analysis: Any) -> Any:
 
 @takes_folder
 def sensors(study: Study | None = None) -> Widget:
-    """The score with the heart alone or with skin conductance, and with one layer or two."""
+    """The score with the heart alone or with skin conductance, and with one layer or two.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with heart rate, skin conductance and tasks.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     scored = _remembered(skin.sensors_and_layers)
 
     def panel(data: Data, protocol: str, sensors: str, layers: int) -> list[Any]:
@@ -88,7 +99,18 @@ def _hours(data: Data, every: int) -> Chart:
 
 @takes_folder
 def duty_cycle(study: Study | None = None) -> Widget:
-    """What is lost by switching the sensor on for only one minute in several."""
+    """What is lost by switching the sensor on for only one minute in several.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with hours of heart rate.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     lost = _remembered(daily_life.duty_losses)
 
     def losses(data: Data, every: int) -> dict[str, str]:
@@ -109,7 +131,18 @@ def duty_cycle(study: Study | None = None) -> Widget:
 
 @takes_folder
 def cohort(study: Study | None = None) -> Widget:
-    """The score against the number of people that a model is trained on."""
+    """The score against the number of people that a model is trained on.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with heart rate and tasks.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     curve = _remembered(design.cohort_size)
 
     def sizes(data: Data) -> list[int]:

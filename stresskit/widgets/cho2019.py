@@ -87,7 +87,18 @@ def _ratings(data: Data, strategy: str, scaled: bool) -> list[Any]:
 
 @takes_folder
 def ratings(study: Study | None = None) -> Widget:
-    """What each of the paper's four labeling strategies makes of each person's ratings."""
+    """What each of the paper's four labeling strategies makes of each person's ratings.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with ratings.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     controls = {
         "data": data_choice(study, ("simulated", "wearable-stress")),
         "strategy": Choice("Strategy", STRATEGIES),
@@ -123,7 +134,18 @@ def _filtered(data: Data, person: str, cutoff_hz: float) -> list[Any]:
 
 @takes_folder
 def cutoff(study: Study | None = None) -> Widget:
-    """The low-pass filter's cut-off, on a person's first 20 s of the channel "nose"."""
+    """The low-pass filter's cut-off, on a person's first 20 s of the channel "nose".
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with the channel "nose".
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     controls = {
         "data": data_choice(study, ("simulated",)),
         "person": Choice("Person", study.people if study else ("P01", "P02", "P03", "P04")),
@@ -134,7 +156,18 @@ def cutoff(study: Study | None = None) -> Widget:
 
 @takes_folder
 def length(study: Study | None = None) -> Widget:
-    """Feature error against a measurement's length. A study needs "ppg" and reference beats."""
+    """Feature error against a measurement's length. A study needs "ppg" and reference beats.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with "ppg" and reference beats.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     errors = functools.lru_cache(maxsize=4)(quality.length_errors.get)
 
     def panel(data: Data, feature: str, seconds: int) -> list[Any]:

@@ -29,8 +29,21 @@ def workbench(
 ) -> Widget:
     """Start from a recipe, change its choices, and see each variant's paired gain over it.
 
-    The keywords add your own options by name: `recipes` to start from, and values for a recipe's
-    `scaling`, `features`, `labels` and `classifier`. The papers' recipes start untuned.
+    The papers' recipes start untuned.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, in place of the public and simulated sets.
+    recipes : dict, optional
+        Your own recipes to start from, by name.
+    scalings, features, labels, classifiers : dict, optional
+        Your own values for a recipe's `scaling`, `features`, `labels` and `classifier`, by name.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
     """
     given = {
         "recipes": recipes,
@@ -62,7 +75,13 @@ def workbench(
 
 
 def ledger() -> Widget:
-    """Every claim of every paper, filtered by paper, verdict and data set."""
+    """Every claim of every paper, filtered by paper, verdict and data set.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     rows = _ledger.all_rows().rename(columns={"low": "ours_low", "high": "ours_high"})
     rows["verdict"] = rows["verdict"].replace("", "none: simulated")
     rows.loc[~rows["public"], "verdict"] = "no public test"

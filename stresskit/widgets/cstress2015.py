@@ -28,7 +28,18 @@ STEPS = np.linspace(0, 1, 11).round(1).tolist()
 
 @takes_folder
 def beat_rule(study: Study | None = None) -> Widget:
-    """How the criterion beat difference sorts intervals, in a person's three worst minutes."""
+    """How the criterion beat difference sorts intervals, in a person's three worst minutes.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with beats or an ECG.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     study = study or simulate.lab_study(3, artefacts=4).study
 
     @functools.cache
@@ -64,7 +75,18 @@ def beat_rule(study: Study | None = None) -> Widget:
 
 @takes_folder
 def breath_detector(study: Study | None = None) -> Widget:
-    """How the curve's width and the amplitude limit change the breaths found in one minute."""
+    """How the curve's width and the amplitude limit change the breaths found in one minute.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with respiration.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     study = lab_or(study)
 
     def panel(person: Recording, noise: float, curve_s: float, share: float) -> Any:
@@ -103,7 +125,18 @@ def breath_detector(study: Study | None = None) -> Widget:
 
 @takes_folder
 def activity_gate(study: Study | None = None) -> Widget:
-    """Which minutes each activity threshold sets aside. The chart shows the first three hours."""
+    """Which minutes each activity threshold sets aside. The chart shows the first three hours.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with acceleration or activity counts.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     if study is None:
         band = simulate.ChestBand(lost=0, late=0)
         study = simulate.field_study(3, days=1, hours=3, seed=1, sensors=[band]).study
@@ -130,7 +163,18 @@ def activity_gate(study: Study | None = None) -> Widget:
 
 @takes_folder
 def network(study: Study | None = None) -> Widget:
-    """The Bayesian network over one visit, beside that person's self-reports."""
+    """The Bayesian network over one visit, beside that person's self-reports.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with beats, tasks and ratings.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     study = lab_or(study)
 
     def panel(person: Recording, alpha: float, beta: float) -> Any:

@@ -30,7 +30,18 @@ FEATURES = {"mean RR": "rr_mean", "RR variance": "rr_variance", "RR quartile dev
 
 @takes_folder
 def preprocessing(study: Study | None = None) -> Widget:
-    """Every person's rest and stress minutes, under each outlier rule and normalization."""
+    """Every person's rest and stress minutes, under each outlier rule and normalization.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with tasks, and beats or an ECG.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     study = study or simulate.lab_study(12, artefacts=3).study
     recording_choice(study, "beats", "ecg")  # Refuses a study without intervals.
 
@@ -66,7 +77,18 @@ def preprocessing(study: Study | None = None) -> Widget:
 
 @takes_folder
 def accumulation(study: Study | None = None) -> Widget:
-    """Accumulation and decay over one lab visit, beside that person's ratings."""
+    """Accumulation and decay over one lab visit, beside that person's ratings.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with beats, tasks and ratings.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     study = lab_or(study)
 
     def panel(person: Recording, alpha: float, beta: float) -> Any:

@@ -83,7 +83,18 @@ def _episodes(data: Data, person: str, slow: float, fast: float, signal: float) 
 
 @takes_folder
 def macd(study: Study | None = None) -> Widget:
-    """The three windows of the MACD, over a day."""
+    """The three windows of the MACD, over a day.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with days of beats.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     controls = {
         "data": data_choice(study, NAMES),
         "person": Choice("Person", _people, on_site=2),
@@ -96,7 +107,18 @@ def macd(study: Study | None = None) -> Widget:
 
 @takes_folder
 def thresholds(study: Study | None = None) -> Widget:
-    """The likelihood and duration thresholds, and the triggers a day that they give."""
+    """The likelihood and duration thresholds, and the triggers a day that they give.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with days of beats.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     rates = functools.cache(significance.rates.get)
 
     def counts(data: Data, percentile: float, minutes: float) -> list[Any]:
@@ -167,7 +189,18 @@ def _waiting(data: Data, person: str, rule: str, tau: float) -> list[Any]:
 
 @takes_folder
 def recovery(study: Study | None = None) -> Widget:
-    """What each way of waiting after activity excludes."""
+    """What each way of waiting after activity excludes.
+
+    Parameters
+    ----------
+    study : Study or path, optional
+        Your own, with days of beats and movement.
+
+    Returns
+    -------
+    Widget
+        Show it as the last line of a cell.
+    """
     controls = {
         "data": data_choice(study, NAMES),
         "person": Choice("Person", _people, on_site=2),
