@@ -1,4 +1,4 @@
-"""Pictures of scores."""
+"""Pictures of scores. Each imports seaborn itself, which a report or a widget need not wait for."""
 
 import numpy as np
 import pandas as pd
@@ -22,12 +22,14 @@ def roc(ax: Axes, result: Result, label: str, **line: object) -> None:
     **line
         Properties of the line, such as `color`.
     """
+    import seaborn as sns
     from sklearn.metrics import roc_curve
 
     false, true, _ = roc_curve(result.scored["label"], result.scored["probability"])
     if not ax.lines:
         ax.plot([0, 1], [0, 1], ":", color=UNUSABLE, label="always stress (AUC 0.50)")
-    ax.plot(false, true, label=f"{label} (AUC {result.metrics['auc']:.2f})", **line)  # type: ignore[arg-type]
+    label = f"{label} (AUC {result.metrics['auc']:.2f})"
+    sns.lineplot(x=false, y=true, estimator=None, sort=False, label=label, ax=ax, **line)
     ax.set(xlabel="Share of rest called stress", ylabel="Share of stress found", aspect="equal")
     ax.legend(loc="lower right", frameon=False, fontsize=8)
 
@@ -44,8 +46,12 @@ def per_person(ax: Axes, table: pd.DataFrame, metric: str = "f1") -> None:
     metric : str
         Its column to draw, from 0 to 1.
     """
-    values = table[metric].dropna().sort_values()
-    ax.bar(range(len(values)), values, color=PALETTE[0])
+    import seaborn as sns
+
+    values = np.sort(table[metric].dropna())
+    sns.barplot(
+        x=np.arange(len(values)), y=values, color=PALETTE[0], saturation=1, errorbar=None, ax=ax
+    )
     ax.set(xlabel="People, from lowest to highest", ylabel=metric.upper(), ylim=(0, 1), xticks=[])
 
 
@@ -67,6 +73,8 @@ def intervals(
     hue : str, optional
         The column that names the colours within a row.
     """
+    import seaborn as sns
+
     names = list(dict.fromkeys(table[row]))
     groups = list(table.groupby(hue, sort=False)) if hue else [(None, table)]
     for number, (label, group) in enumerate(groups):
@@ -74,6 +82,7 @@ def intervals(
         y += 0.7 * (number - (len(groups) - 1) / 2) / len(groups)
         colour = PALETTE[number % len(PALETTE)]
         ax.hlines(y, group[f"{value}_low"], group[f"{value}_high"], color=colour)
-        ax.plot(group[value], y, "osD^vPX"[number % 7], color=colour, ms=5, label=label)
+        looks = {"color": colour, "marker": "osD^vPX"[number % 7], "s": 36, "linewidth": 0}
+        sns.scatterplot(x=group[value].to_numpy(), y=y, label=label, legend=False, ax=ax, **looks)
     ax.set_yticks(range(len(names)), names)
     ax.set_ylim(len(names) - 0.5, -0.5)
