@@ -4,16 +4,15 @@ A nurse's recordings span months. Those that hold a rated event are laid end to 
 the resulting clock is our construction.
 """
 
-from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from stresskit.datasets._registry import Dataset, Paths, by_folder, listed_files
+from stresskit.datasets._wristband import end_of, joined
 from stresskit.io import e4
-from stresskit.recording import Beats, Recording, Report, Signal, Study, Task
+from stresskit.recording import Recording, Report, Study, Task
 
 GAP_S = 1800
 # By rating. There is no protocol, so the rated events are the tasks.
@@ -46,16 +45,13 @@ def _tasks(reports: list[Report]) -> tuple[Task, ...]:
 
 
 def _nurse(
-    person: str, sessions: list[Mapping[str, Path]], events: pd.DataFrame, channels: frozenset[str]
+    person: str, sessions: list[Paths], events: pd.DataFrame, channels: frozenset[str]
 ) -> Recording:
-    parts, runs, reports, placed_at = [], [], [], 0.0
+    zeros, reports, placed_at = [], [], 0.0
     for files in sessions:
         began = e4.session_start(files)
-        zero = began - placed_at
-        parts.append(e4.read_signals(files, channels | {"hr"}, zero))
-        end = parts[-1]["hr"].end
-        if "IBI.csv" in files:  # The registry leaves out the one in which time starts again.
-            runs.append(e4.read_beats(files["IBI.csv"], zero))
+        zeros.append(zero := began - placed_at)
+        end = end_of(files, zero)
         inside = events[(events["start"] >= began) & (events["end"] <= zero + end)]
         events = events.drop(inside.index)
         reports += [
@@ -63,20 +59,21 @@ def _nurse(
             for event in inside.itertuples()
         ]
         placed_at = 60 * np.ceil((end + GAP_S) / 60)
-    recording = Recording(
+    signals, beats = joined(sessions, zeros, channels)
+    return Recording(
         person,
-        signals={c: Signal.join([part[c] for part in parts]) for c in parts[0] if c in channels},
+        signals=signals,
+        beats=beats,
         tasks=_tasks(reports),
         reports=tuple(reports),
-        notes=(f"Recordings laid end to end, {GAP_S // 60} minutes apart: {len(parts)}.",),
+        notes=(f"Recordings laid end to end, {GAP_S // 60} minutes apart: {len(sessions)}.",),
     )
-    return replace(recording, beats=Beats.join(runs)) if runs else recording
 
 
 def _read(paths: Paths, channels: frozenset[str]) -> Study:
     events, people = rated_events(paths["SurveyResults.xlsx"]), []
     for person, files in by_folder(paths, "Stress_dataset/").items():
-        sessions: list[Mapping[str, Path]] = [*by_folder(files, "").values()]
+        sessions: list[Paths] = [*by_folder(files, "").values()]
         people.append(_nurse(person, sessions, events[events["nurse"] == person], channels))
     return Study("nurse", tuple(people))
 
@@ -93,6 +90,6 @@ DATASET = Dataset(
         "1f4ca0e08ff400bb415bf1e23521bf2af43c0eb2/Eric/",
     ),
     channels=("hr", "beats", "eda", "temp"),
-    files=listed_files("nurse"),
+    files=listed_files("nurse"),  # But for one IBI.csv, in which time starts again.
     read=_read,
 )

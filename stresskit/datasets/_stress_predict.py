@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stresskit.datasets._registry import Dataset, Paths, by_folder, listed_files
+from stresskit.datasets._wristband import joined
 from stresskit.io import e4
 from stresskit.recording import Recording, Study, Task
 
@@ -40,14 +41,9 @@ def _read(paths: Paths, channels: frozenset[str]) -> Study:
         person = f"S{number:02d}"
         files = folders[person]
         zero = e4.session_start(files)
-        recordings.append(
-            Recording(
-                person,
-                signals=e4.read_signals(files, channels, zero),
-                beats=e4.read_beats(files["IBI.csv"], zero) if "beats" in channels else None,
-                tasks=_tasks(labelled, zero),
-            )
-        )
+        signals, beats = joined([files], [zero], channels)
+        tasks = _tasks(labelled, zero)
+        recordings.append(Recording(person, signals=signals, beats=beats, tasks=tasks))
     excluded = {"S01": "the publisher gives no labels"}
     return Study("stress-predict", tuple(recordings), excluded=excluded)
 

@@ -5,14 +5,13 @@ are inferred from the button presses, the wrist's movement and the heart rate: "
 stages of rising effort, and the time before and after it may hold both pedalling and rest.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 
 from stresskit.datasets import _wearable_stress
-from stresskit.datasets._registry import Paths, by_folder, listed_files
+from stresskit.datasets._registry import Paths, listed_files
+from stresskit.datasets._wristband import end_of, joined, sessions_of
 from stresskit.io import e4
-from stresskit.recording import Beats, Recording, Signal, Study, Task
+from stresskit.recording import Recording, Study, Task
 
 # The press (from 0) that ends the effort, by the first letter of a name. In the first protocol
 # it is counted from the end, which also serves those who stopped early.
@@ -24,37 +23,27 @@ NOTES = {
 }
 
 
-def _person(person: str, sessions: list[Mapping[str, Path]], channels: frozenset[str]) -> Recording:
+def _person(person: str, sessions: list[Paths], channels: frozenset[str]) -> Recording:
     zero = e4.session_start(sessions[0])
-    parts = [e4.read_signals(files, channels | {"hr"}, zero) for files in sessions]
-    beats = None
-    if "beats" in channels:
-        beats = Beats.join([e4.read_beats(files["IBI.csv"], zero) for files in sessions])
-
+    signals, beats = joined(sessions, [zero] * len(sessions), channels)
     presses = e4.read_presses(sessions[0]["tags.csv"], zero)
     # S11's first part breaks off during the last stage of effort.
-    stop = parts[0]["hr"].end if len(parts) > 1 else presses[LAST_EFFORT_PRESS[person[0]]]
+    stop = end_of(sessions[0], zero) if len(sessions) > 1 else presses[LAST_EFFORT_PRESS[person[0]]]
     return Recording(
         person,
-        signals={
-            name: Signal.join([part[name] for part in parts])
-            for name in parts[0]
-            if name in channels
-        },
+        signals=signals,
         beats=beats,
         tasks=(
             Task("lead-in", 0.0, presses[0], "other"),
             Task("cycling", presses[0], stop, "other"),
-            Task("wind-down", stop, parts[-1]["hr"].end, "other"),
+            Task("wind-down", stop, end_of(sessions[-1], zero), "other"),
         ),
         notes=(NOTES[person],) if person in NOTES else (),
     )
 
 
 def _read(paths: Paths, channels: frozenset[str]) -> Study:
-    sessions: dict[str, list[Mapping[str, Path]]] = {}
-    for folder, files in by_folder(paths, "Wearable_Dataset/AEROBIC/").items():
-        sessions.setdefault(folder.partition("_")[0], []).append(files)
+    sessions = sessions_of(paths, "Wearable_Dataset/AEROBIC/")
     people = (_person(name, parts, channels) for name, parts in sessions.items())
     return Study("wearable-exercise", tuple(people))
 

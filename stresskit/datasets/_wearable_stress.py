@@ -1,14 +1,13 @@
 """Hongn et al. 2025: Stroop, arithmetic and opinion tasks with an E4, each followed by a rating."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
-from stresskit.datasets._registry import Archive, Dataset, Paths, by_folder, listed_files
+from stresskit.datasets._registry import Archive, Dataset, Paths, listed_files
+from stresskit.datasets._wristband import end_of, joined, sessions_of
 from stresskit.io import e4
-from stresskit.recording import Beats, Recording, Report, Signal, Study, Task
+from stresskit.recording import Recording, Report, Study, Task
 
 # The rating's column, our name, kind, and the button presses (from 1) that start and end it.
 # Press 0 is the start of the recording. The publisher does not time the baselines: they are
@@ -44,24 +43,20 @@ NOTES = {
 
 
 def _person(
-    person: str, sessions: list[Mapping[str, Path]], ratings: pd.Series, channels: frozenset[str]
+    person: str, sessions: list[Paths], ratings: pd.Series, channels: frozenset[str]
 ) -> Recording:
     zero = e4.session_start(sessions[0])
     channels = channels - UNUSABLE.get(person, set())
-    parts = [e4.read_signals(files, channels, zero) for files in sessions]
-    signals = {channel: Signal.join([part[channel] for part in parts]) for channel in parts[0]}
+    signals, beats = joined(sessions, [zero] * len(sessions), channels)
     if person == "S02":
         signals = {
             channel: replace(signal, values=signal.values[: S02_REPEATS_FROM_ROW[channel] - 3])
             for channel, signal in signals.items()
         }
-    beats = None
-    if "beats" in channels:
-        beats = Beats.join([e4.read_beats(files["IBI.csv"], zero) for files in sessions])
 
     presses = [0.0, *e4.read_presses(sessions[-1]["tags.csv"], zero)]
     if len(sessions) > 1:  # The first part is the baseline.
-        presses[1] = e4.read_signals(sessions[0], ["hr"], zero)["hr"].end
+        presses[1] = end_of(sessions[0], zero)
     tasks, reports = [], []
     for column, name, kind, first, last in FIRST_PROTOCOL if person[0] == "S" else SECOND_PROTOCOL:
         tasks.append(Task(name, presses[first], presses[last], kind))
@@ -78,9 +73,7 @@ def _person(
 
 def _read(paths: Paths, channels: frozenset[str]) -> Study:
     ratings = pd.concat(pd.read_csv(paths[f"Stress_Level_v{v}.csv"], index_col=0) for v in (1, 2))
-    sessions: dict[str, list[Mapping[str, Path]]] = {}
-    for folder, files in by_folder(paths, "Wearable_Dataset/STRESS/").items():
-        sessions.setdefault(folder.partition("_")[0], []).append(files)
+    sessions = sessions_of(paths, "Wearable_Dataset/STRESS/")
     people = (_person(name, parts, ratings.loc[name], channels) for name, parts in sessions.items())
     return Study("wearable-stress", tuple(people))
 

@@ -44,6 +44,12 @@ def with_interval(value: float, low: float, high: float, digits: int = 2) -> str
     return text_of(value, digits) + span
 
 
+def interval_of(row: Mapping[str, Any], name: str, digits: int = 2) -> str:
+    """The same, of a row's `name`, `<name>_low` and `<name>_high`, any of which may be absent."""
+    value, low, high = pd.Series([row.get(name + e) for e in ("", "_low", "_high")], dtype=float)
+    return with_interval(value, low, high, digits)
+
+
 def _cell(title: str, value: Any, digits: int) -> str:
     if title == "p" and isinstance(value, float):
         return "< 0.001" if value < 0.001 else text_of(value, 3)

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
 
 from stresskit import __version__
 from stresskit.io import Export, csv_text, printable
@@ -53,11 +52,6 @@ def lasting(seconds: float) -> str:
     return f"{minutes} min" if minutes or not seconds else f"{seconds:.0f} s"
 
 
-def _scored(row: dict[str, Any], name: str) -> str:
-    value, low, high = np.array([row.get(name + end) for end in ("", "_low", "_high")], dtype=float)
-    return markup.with_interval(value, low, high)
-
-
 @functools.cache
 def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
@@ -71,7 +65,11 @@ def _templates() -> jinja2.Environment:
     templates.filters["share"] = lambda value: (
         "–" if value is None or value != value else f"{value:.0%}"
     )
-    templates.globals |= {"scored": _scored, "version": __version__, "chart_style": markup.STYLE}
+    templates.globals |= {
+        "scored": markup.interval_of,
+        "version": __version__,
+        "chart_style": markup.STYLE,
+    }
     return templates
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from stresskit.recording import Recording, Report, Study, Task
+from stresskit.recording import Recording, Report, Task
 from stresskit.simulate._body import simulate_body
 from stresskit.simulate._random import Streams, cohort
-from stresskit.simulate._truth import Simulation, Truth
+from stresskit.simulate._truth import Simulation, Truth, simulation
 
 TASK_S, PAUSE_S, BREAK_S = 300, 90, 300
 DEMANDS = {"Stroop easy": 0.3, "Stroop hard": 0.7, "maths easy": 0.4, "maths hard": 1.0}
@@ -52,6 +52,4 @@ def camera_study(people: int = 17, *, seed: int = 0) -> Simulation:
     Simulation
         The `study`, and the `truth` by person.
     """
-    visits = [_visit(name, streams) for name, streams in cohort(people, seed).items()]
-    study = Study("simulated", tuple(recording for recording, _ in visits), simulated=True)
-    return Simulation(study, {recording.person: truth for recording, truth in visits})
+    return simulation(_visit(*who) for who in cohort(people, seed).items())

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stresskit.recording import Array, Recording, Report, Study, Task
+from stresskit.recording import Array, Recording, Report, Task
 from stresskit.simulate._answers import five_items
 from stresskit.simulate._body import Body, simulate_body
 from stresskit.simulate._random import Streams, cohort
 from stresskit.simulate._sensors import Sensor, wear
 from stresskit.simulate._strap import check_artefacts, wear_strap
-from stresskit.simulate._truth import Simulation, Truth
+from stresskit.simulate._truth import Simulation, Truth, simulation
 
 # Name, kind, minutes, typical demand.
 PROTOCOL = (
@@ -102,8 +102,4 @@ def lab_study(
     (['P01', 'P02', 'P03'], True)
     """
     check_artefacts(artefacts)
-    visits = [
-        _visit(name, streams, artefacts, sensors) for name, streams in cohort(people, seed).items()
-    ]
-    study = Study("simulated", tuple(recording for recording, _ in visits), simulated=True)
-    return Simulation(study, {recording.person: truth for recording, truth in visits})
+    return simulation(_visit(*who, artefacts, sensors) for who in cohort(people, seed).items())

@@ -1,10 +1,10 @@
 """What a simulation knows and a real study never does."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from stresskit.recording import Study
+from stresskit.recording import Recording, Study
 from stresskit.simulate._body import Body
 
 
@@ -31,3 +31,9 @@ class Simulation(NamedTuple):
 
     study: Study
     truth: Mapping[str, Truth]
+
+
+def simulation(visits: Iterable[tuple[Recording, Truth]]) -> Simulation:
+    recordings, truths = zip(*visits, strict=True)
+    study = Study("simulated", recordings, simulated=True)
+    return Simulation(study, dict(zip(study.people, truths, strict=True)))

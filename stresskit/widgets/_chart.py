@@ -94,6 +94,13 @@ class Chart:
         self._series += colour is None
         return escape(colour or PALETTE[(self._series - 1) % len(PALETTE)])
 
+    def _fit(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+        """As arrays, for which the axes make room."""
+        xs, ys = _floats(x, y)
+        self._xs.append(xs)
+        self._ys.append(ys)
+        return xs, ys
+
     def _add(
         self, path: Callable[[Scale, Scale], str], paint: str, label: str | None, key: str
     ) -> "Chart":
@@ -132,9 +139,7 @@ class Chart:
         Chart
             Itself, to draw more on.
         """
-        xs, ys = _floats(x, y)
-        self._xs.append(xs)
-        self._ys.append(ys)
+        xs, ys = self._fit(x, y)
 
         def path(sx: Scale, sy: Scale) -> str:
             known = np.isfinite(xs + ys)
@@ -173,9 +178,7 @@ class Chart:
         Chart
             Itself, to draw more on.
         """
-        xs, ys = _floats(x, y)
-        self._xs.append(xs)
-        self._ys.append(ys)
+        xs, ys = self._fit(x, y)
 
         def path(sx: Scale, sy: Scale) -> str:
             known = np.isfinite(xs + ys)
@@ -313,8 +316,7 @@ class Chart:
         Chart
             Itself, to draw more on.
         """
-        self._xs += _floats(np.nan if x is None else x)
-        self._ys += _floats(np.nan if y is None else y)
+        self._fit(np.nan if x is None else x, np.nan if y is None else y)
 
         def path(sx: Scale, sy: Scale) -> str:
             upright = f"M{sx(x):g} 0V{self._height}" if x is not None and np.isfinite(x) else ""

@@ -36,12 +36,12 @@ def data_choice(study: Study | None, names: Sequence[str] = ("simulated", *LAB_S
     return Choice("Data", names if study is None else {checked(study).name: study})
 
 
-def person_choice(on_site: int = 4) -> Choice:
+def person_choice(on_site: int = 4, load: Callable[[Data], Study] = study_of) -> Choice:
     """The people of the control `data`. The website offers the first `on_site`."""
 
     def people(data: Data) -> list[str]:
         try:
-            return study_of(data).people
+            return load(data).people
         except DataUnavailableError:
             return ["–"]
 

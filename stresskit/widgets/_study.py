@@ -11,7 +11,7 @@ from stresskit.papers.mishra2020 import daily_life, design, skin
 from stresskit.papers.mishra2020.field import FIELD
 from stresskit.papers.mishra2020.lab import SENSORS, SKIN_SETS
 from stresskit.plots import PALETTE, STRESS, UNUSABLE
-from stresskit.plots.markup import text_of, with_interval
+from stresskit.plots.markup import interval_of, text_of
 from stresskit.recording import Study
 from stresskit.widgets._chart import Chart
 from stresskit.widgets._panels import Choice, Slider
@@ -22,10 +22,6 @@ from stresskit.widgets._widget import Widget
 DATA = (SKIN_SETS[-1], *SKIN_SETS[:-1])
 PROTOCOLS = {"Every rest kept, nested tuning": "ours", "As published": "as published"}
 SHOWN_MINUTES = 240
-
-
-def _interval(row: Any, name: str, digits: int = 2) -> str:
-    return with_interval(row[name], row[f"{name}_low"], row[f"{name}_high"], digits)
 
 
 def _remembered(analysis: Any) -> Any:
@@ -68,8 +64,10 @@ def sensors(study: Study | None = None) -> Widget:
         chart.bars(x, table["f1_high"], bottom=table["f1_low"], width=0.02, colour="currentColor")
         chart.rule("always stress", y=row["always_f1"], colour=STRESS)
         chart.rule("clock alone", y=row["clock_f1"])
-        gains = {"F1 from skin": _interval(row, "f1_gain")} if sensors != "heart" else {}
-        gains |= {"F1 from the second layer": _interval(row, "layer_f1_gain")} if layers > 1 else {}
+        gains = {"F1 from skin": interval_of(row, "f1_gain")} if sensors != "heart" else {}
+        gains |= (
+            {"F1 from the second layer": interval_of(row, "layer_f1_gain")} if layers > 1 else {}
+        )
         return [score_readouts(row) | gains, chart]
 
     controls = {
@@ -118,8 +116,8 @@ def duty_cycle(study: Study | None = None) -> Widget:
         return {
             "Sensor on": f"{1 / every:.0%} of the time",
             "Usable minutes a person": f"{row['minutes']:,.0f}",
-            "Error in the share called stress": _interval(row, "share_error", 3),
-            "Share of spells missed": _interval(row, "spells_missed"),
+            "Error in the share called stress": interval_of(row, "share_error", 3),
+            "Share of spells missed": interval_of(row, "spells_missed"),
         }
 
     controls = {
@@ -175,7 +173,7 @@ def cohort(study: Study | None = None) -> Widget:
         found = {name.capitalize(): text_of(row[name]) for name in ("precision", "recall", "f1")}
         found |= {
             "AUC": text_of(row["auc"]),
-            f"AUC that {row['most']:.0f} people add": _interval(row, "auc_gain"),
+            f"AUC that {row['most']:.0f} people add": interval_of(row, "auc_gain"),
         }
         return [found, chart]
 

@@ -211,15 +211,8 @@ class Bench:
 
     def result(self, data: Data, start: str, **taken: str) -> list[Any]:
         row, recipe = self.scores(data, start, **taken), self.recipe(data, start, **taken)
-        spans = {
-            title: markup.with_interval(*(row[name + end] for end in ("", "_low", "_high")))
-            for title, name in {
-                "AUC": "auc",
-                "F1": "f1",
-                "Gain in AUC": "auc_gain",
-                "Gain in F1": "f1_gain",
-            }.items()
-        }
+        names = {"AUC": "auc", "F1": "f1", "Gain in AUC": "auc_gain", "Gain in F1": "f1_gain"}
+        spans = {title: markup.interval_of(row, name) for title, name in names.items()}
         counts = {
             "People": "people",
             "Windows": "windows",

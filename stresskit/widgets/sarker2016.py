@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from stresskit.episodes import Macd, find_episodes, stretches
-from stresskit.errors import DataUnavailableError, StresskitError
+from stresskit.errors import StresskitError
 from stresskit.papers.common import Data
 from stresskit.papers.sarker2016 import cohorts, significance, tuning
 from stresskit.papers.sarker2016 import recovery as _recovery
@@ -16,7 +16,7 @@ from stresskit.recording import Study
 from stresskit.signals import runs
 from stresskit.widgets._chart import Chart
 from stresskit.widgets._panels import Choice, Slider
-from stresskit.widgets._sources import data_choice, takes_folder
+from stresskit.widgets._sources import data_choice, person_choice, takes_folder
 from stresskit.widgets._widget import Widget
 
 __all__ = ["macd", "recovery", "thresholds"]
@@ -27,13 +27,6 @@ RULES = {"the model": "model", "a fixed two minutes": "fixed", "until measured c
 
 def _study(data: Data) -> Study:
     return cohorts.field(people=2, days=2).study if data == "simulated" else cohorts.field_of(data)
-
-
-def _people(data: Data) -> list[str]:
-    try:
-        return _study(data).people
-    except DataUnavailableError:
-        return ["–"]
 
 
 @functools.lru_cache(maxsize=4)
@@ -97,7 +90,7 @@ def macd(study: Study | None = None) -> Widget:
     """
     controls = {
         "data": data_choice(study, NAMES),
-        "person": Choice("Person", _people, on_site=2),
+        "person": person_choice(2, _study),
         "slow": Slider("Slow (min)", (4.0, 7.5, 15.0, 30.0), start=7.5),
         "fast": Slider("Fast (min)", (0.25, 1.67, 3.5), start=1.67),
         "signal": Slider("Signal (min)", (2.0, 6.0, 14.2, 30.0), start=14.2),
@@ -203,7 +196,7 @@ def recovery(study: Study | None = None) -> Widget:
     """
     controls = {
         "data": data_choice(study, NAMES),
-        "person": Choice("Person", _people, on_site=2),
+        "person": person_choice(2, _study),
         "rule": Choice("Wait by", RULES),
         "tau": Slider(
             "τ (s)",
