@@ -60,7 +60,8 @@ def draw_traits(rng: np.random.Generator) -> Traits:
 
 def follow(target: Array, rise_s: float, fall_s: float) -> Array:
     """Approach a 1 Hz target exponentially, with one time constant up and another down."""
-    up, down = 1 - np.exp(-1 / rise_s), 1 - np.exp(-1 / fall_s)
+    # As plain floats, which the loop adds several times faster than NumPy's.
+    up, down = float(1 - np.exp(-1 / rise_s)), float(1 - np.exp(-1 / fall_s))
     level, levels = float(target[0]), []
     for goal in target.tolist():
         level += (goal - level) * (up if goal > level else down)

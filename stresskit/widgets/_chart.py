@@ -5,6 +5,7 @@ tenth of a second and tens of kilobytes for each; this needs a millisecond and c
 """
 
 import functools
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
@@ -43,7 +44,12 @@ def _limits(series: list[Array], margin: float) -> Limits:
 
 
 def _floats(*values: ArrayLike) -> list[Array]:
-    return list(np.broadcast_arrays(*(np.atleast_1d(np.asarray(v, dtype=float)) for v in values)))
+    return list(np.broadcast_arrays(*(np.array(v, dtype=float, ndmin=1) for v in values)))
+
+
+def _boxes(edges: Array) -> list[str]:
+    """A path for each row of left, bottom, right and top."""
+    return [f"M{a:g} {b:g}H{c:g}V{d:g}H{a:g}z" for a, b, c, d in edges.tolist()]
 
 
 class Chart:
@@ -182,9 +188,8 @@ class Chart:
 
         def path(sx: Scale, sy: Scale) -> str:
             known = np.isfinite(xs + ys)
-            return "".join(
-                f"M{a:g} {b:g}h0" for a, b in zip(sx(xs[known]), sy(ys[known]), strict=True)
-            )
+            dots = np.c_[sx(xs[known]), sy(ys[known])].tolist()
+            return "".join(f"M{a:g} {b:g}h0" for a, b in dots)
 
         return self._add(
             path, f'stroke="{self._colour(colour)}" stroke-width="{size:g}"', label, "M10 6h0"
@@ -227,10 +232,7 @@ class Chart:
 
         def path(sx: Scale, sy: Scale) -> str:
             boxes = np.c_[sx(xs - widths / 2), sy(bottoms), sx(xs + widths / 2), sy(tops)]
-            return "".join(
-                f"M{a:g} {b:g}H{c:g}V{d:g}H{a:g}z"
-                for a, b, c, d in boxes[np.isfinite(boxes).all(axis=1)].tolist()
-            )
+            return "".join(_boxes(boxes[np.isfinite(boxes).all(axis=1)]))
 
         paint = f'fill="{self._colour(colour)}" fill-opacity="{opacity:g}"'
         return self._add(path, paint, label, "M4 0H16V12H4z")
@@ -351,11 +353,21 @@ class Chart:
         low, high = limits or _limits([values], 0)
         levels = np.round(63 * np.clip((values - low) / (high - low), 0, 1))
         dx, dy = xs[1] - xs[0], ys[1] - ys[0]
-        for level in np.unique(levels[np.isfinite(levels)]):
-            i, j = np.nonzero(levels == level)
-            self.bars(
-                xs[j], ys[i] + dy / 2, colour=_shades()[int(level)], width=dx, bottom=ys[i] - dy / 2
+        i, j = np.nonzero(np.isfinite(levels))
+        left, bottom = self._fit(xs[j] - dx / 2, ys[i] - dy / 2)
+        right, top = self._fit(xs[j] + dx / 2, ys[i] + dy / 2)
+
+        def cells(sx: Scale, sy: Scale) -> str:
+            paths: defaultdict[int, str] = defaultdict(str)
+            boxes = _boxes(np.c_[sx(left), sy(bottom), sx(right), sy(top)])
+            for level, box in zip(levels[i, j].astype(int).tolist(), boxes, strict=True):
+                paths[level] += box
+            return "".join(
+                f'<path fill="{_shades()[n]}" fill-opacity="1" d="{paths[n]}"/>'
+                for n in sorted(paths)
             )
+
+        self._layers.append(cells)
         self._ylim = self._ylim or (ys[0] - dy / 2, ys[-1] + dy / 2)
         for level in (0, 21, 42, 63):
             key = f'<path fill="{_shades()[level]}" d="M4 0H16V12H4z"/>'
@@ -380,10 +392,14 @@ class Chart:
 
         across = self._xticks or list(enumerate(self._categories)) or _ticks(x0, x1, 9)
         up = _ticks(y0, y1, max(3, height // 32))
-        grid = "".join(f"M0 {sy(value):g}H{width}" for value, _ in up)
+        xs, ys = sx([x for x, _ in across]).tolist(), sy([y for y, _ in up]).tolist()
+        grid = "".join(f"M0 {y:g}H{width}" for y in ys)
         labels = [
-            *(text(sx(value), height + 15, str(words)) for value, words in across),
-            *(text(-5, sy(value), words, ' dy="4" text-anchor="end"') for value, words in up),
+            *(text(x, height + 15, str(words)) for x, (_, words) in zip(xs, across, strict=True)),
+            *(
+                text(-5, y, words, ' dy="4" text-anchor="end"')
+                for y, (_, words) in zip(ys, up, strict=True)
+            ),
             text(width / 2, height + 33, self._x),
             text(-height / 2, 13 - LEFT, self._y, ' transform="rotate(-90)"'),
         ]
