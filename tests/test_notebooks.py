@@ -9,8 +9,6 @@ import nbformat
 import pytest
 import yaml
 
-from stresskit import book
-from stresskit.plots import markup
 from tools import colab, notebooks
 
 ROOT = Path(__file__).parent.parent
@@ -74,15 +72,32 @@ def test_a_changed_number_fails_in_a_line_or_in_a_quoted_table(tmp_path):
     assert done.stdout.startswith(b"..F.F ")
 
 
-def test_a_page_without_its_data_says_so_and_goes_on(tmp_path, monkeypatch, capsys):
-    """`make release-check` builds every page that way."""
+WITHOUT_DATA = """
+from stresskit import book
+from stresskit.papers import public
+from stresskit.widgets import cho2019, compare, mishra2020, sarker2016
+
+book.notice("gudb")
+book.recheck(public.tasks, data="gudb")
+assert not book.has("gudb") and len(public.tasks.get(data="gudb"))
+for module in (cho2019, compare, mishra2020, sarker2016):
+    for widget in (getattr(module, name)() for name in module.__all__):
+        for data in widget._options("data", {})[1]:
+            if not data.startswith("simulated"):
+                state = widget._state({"data": data})
+                print(*(widget._render(panel, state) for panel in widget._panels))
+"""
+
+
+def test_what_pages_call_goes_on_without_the_data_and_says_so(tmp_path, monkeypatch):
+    """`make release-check` builds and tests every page that way."""
     for setting in ("STRESSKIT_DATA", "STRESSKIT_CACHE"):
         monkeypatch.setenv(setting, str(tmp_path))
-    monkeypatch.setattr(book, "_obtain", book._obtain.__wrapped__)
-    monkeypatch.setattr(markup.Shown, "display", lambda shown: print(shown.markup))
-    book.notice("gudb")
-    assert "made without the recordings of gudb" in capsys.readouterr().out
-    assert not book.has("gudb")
+    page = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(WITHOUT_DATA)])
+    nbformat.write(page, tmp_path / "page.ipynb")
+    shown = str(notebooks.run(tmp_path / "page.ipynb").cells[0].outputs)
+    for words in ("made without the recordings of gudb", "Not recomputed", "not on this computer"):
+        assert words in shown
 
 
 @pytest.mark.parametrize("path", ALL, ids=name)

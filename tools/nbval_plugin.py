@@ -43,6 +43,7 @@ def pytest_runtest_call(item: Any) -> Generator[None]:
     if not hasattr(item, "cell"):
         return (yield)
     compare = item.compare_outputs
+    item.parent.sanitize_patterns[r"\s+\Z"] = ""  # The site's build trims the end of a text.
 
     def compare_text(outputs: list[Any], stored: list[Any]) -> bool:
         text = [output for output in outputs if output.output_type == "stream"]

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from stresskit import book, datasets
+from stresskit.widgets._live import Live
 
 SOURCES = sorted(
     p
@@ -70,7 +71,10 @@ def test_a_page_is_small_self_contained_accessible_and_responds(
         page.wait_for_selector("mjx-container", state="attached")
         assert page.locator("mjx-merror").count() == 0
     for root in page.locator(".sk-widget[data-widget*='.']").all():  # The package's own widgets.
-        drive(root, build(root.get_attribute("data-widget"), name), as_parsed)
+        widget = build(root.get_attribute("data-widget"), name)
+        live = [as_parsed(markup) for markup in Live(widget).drawn.values()]  # As with a kernel.
+        assert live == root.locator(".sk-panel").evaluate_all("all => all.map(p => p.innerHTML)")
+        drive(root, widget, as_parsed)
     assert page.locator("article img:not([alt]), article img[alt^='../']").count() == 0
     assert serious_violations(page) == []
     page.set_viewport_size({"width": 375, "height": 800})
