@@ -15,12 +15,14 @@ if TYPE_CHECKING:
 
 READING: dict[str, dict[str, Any]] = {
     "fs": {"type": float, "metavar": "HZ", "help": "the sampling rate, which is never guessed"},
-    "kind": {"help": "what it holds: rr, beats (their times), hr, ecg, ppg, resp or eda"},
+    "kind": {"help": "what it holds: rr, beats (their times), hr, ecg, ppg, resp, eda or temp"},
     "column": {"metavar": "NAME", "help": "the column or channel to read, or its number from 1"},
     "unit": {"help": "s or ms, of intervals or of beats' times"},
     "time_unit": {"metavar": "UNIT", "help": "s, ms, us, ns, min or h, of the time column"},
     "timezone": {"metavar": "ZONE", "help": "where the wearer was, such as Europe/Berlin"},
     "sheet": {"metavar": "NAME", "help": "the sheet of an Excel workbook"},
+    "since": {"metavar": "DATE", "help": "the first day to read from an Apple Health export"},
+    "until": {"metavar": "DATE", "help": "the last such day, as in 2025-03-18"},
 }
 
 

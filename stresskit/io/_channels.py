@@ -8,11 +8,15 @@ import numpy as np
 from stresskit.errors import StresskitError
 from stresskit.io import _content
 from stresskit.io._export import Export, Options, check_span, quoted
-from stresskit.io._names import SIGNAL_ROLES, Name, best, words
+from stresskit.io._names import SIGNAL_ROLES, Name, best, name_of, words
 from stresskit.io._timing import MOST_FILLED_SAMPLES, rate_of
 from stresskit.recording import Beats, Signal
 
 LEAST_HZ = {"ecg": 45.0, "ppg": 10.0}
+IN_MICROSIEMENS = {"µS": 1.0, "nS": 1e-3, "mS": 1e3, "S": 1e6}
+IN_OHMS = {"Ω": 1.0, "kΩ": 1e3, "MΩ": 1e6}
+MOST_MICROSIEMENS = 100.0
+OVERLAP_S = 1.0  # Of one file with the next, by which their clocks may disagree.
 UNITS = {"temp": "°C", "spo2": "%"}
 
 
@@ -43,6 +47,27 @@ def choose(names: list[Name], notes: list[str]) -> dict[str, list[int]]:
     return chosen
 
 
+def _conductance(signal: Signal, notes: list[str]) -> Signal:
+    """In µS, unless its scale is unknown."""
+    unit, usual = signal.unit, _content.usual(signal.values)
+    if unit == "Ω?":
+        unit = "Ω" if usual > 10_000 else "kΩ"
+        notes.append(f"Skin resistance has no unit, and by its size is taken to be in {unit}.")
+    if unit in IN_OHMS:
+        notes.append("Skin resistance is turned into conductance.")
+        ohms = np.where(signal.values > 0, signal.values, np.nan) * IN_OHMS[unit]
+        return replace(signal, values=1e6 / ohms, unit="µS")
+    if (unit in IN_MICROSIEMENS or not unit) and (
+        abs(usual) * (scale := IN_MICROSIEMENS.get(unit, 1)) <= MOST_MICROSIEMENS
+    ):
+        return replace(signal, values=signal.values * scale, unit="µS" if unit else "")
+    notes.append(
+        f"Skin conductance, near {usual:.4g}, is not in µS but in a converter's counts or volts of "
+        "unknown scale, so it gives no level and no responses. Convert it, and name the unit."
+    )
+    return replace(signal, unit="counts" if unit in ("", *IN_MICROSIEMENS) else unit)
+
+
 def add(export: Export, role: str, signal: Signal) -> None:
     """Keep a signal, in the unit that `Recording` states for its channel."""
     if signal.fs < LEAST_HZ.get(role, 0):
@@ -56,9 +81,8 @@ def add(export: Export, role: str, signal: Signal) -> None:
         )
         in_g = 1000 if signal.unit == "mg" else 9.81 if 8 < size < 12 else size or 1  # Gravity.
         signal = replace(signal, values=signal.values / in_g, unit="g")
-    elif role == "eda" and signal.unit == "kΩ":
-        ohms = np.where(signal.values > 0, signal.values, np.nan)
-        signal = replace(signal, values=1000 / ohms, unit="µS")
+    elif role == "eda":
+        signal = _conductance(signal, export.notes)
     elif role == "hr" and (signal.fs != 1 or signal.unit != "bpm"):
         signal = rate_of(signal.values, signal.times)
     elif role in UNITS:
@@ -85,23 +109,40 @@ def from_channels(
     for role, places in chosen.items():
         first, axes = signals[places[0]], [signals[place].values for place in places]
         check_span(first.end)
-        if len({len(axis) for axis in axes}) == 1 and len(first.values):
+        if len({len(axis) for axis in axes}) > 1 or not len(first.values):
+            export.notes += unread([names[place].text for place in places])
+        else:
+            if role == "eda":  # Its name says whether "ns" is a time, and if it is resistance.
+                unit = name_of(f"eda {names[places[0]].text} [{first.unit}]".replace(" ", "_")).unit
+                first = replace(first, unit=unit if first.unit != "ADC" else "ADC")
             values = np.column_stack(axes) if role == "acc" else first.values
             add(export, role, replace(first, values=values))
     read = {place for places in chosen.values() for place in places}
-    if others := [quoted(name.text) for p, name in enumerate(names) if p not in read]:
-        export.notes.append(f"Channels not read: {', '.join(others[:12])}.")
+    export.notes += unread([name.text for p, name in enumerate(names) if p not in read])
     return export
+
+
+def unread(names: list[str]) -> list[str]:
+    """The note on channels that are left out, if any is."""
+    more = ", ..." if names[12:] else "."
+    return [f"Channels not read: {', '.join(map(quoted, names[:12]))}{more}"] * bool(names)
 
 
 def shifted(beats: Beats, seconds: float) -> Beats:
     return Beats(beats.times + seconds, beats.intervals)
 
 
-def merge(parts: Sequence[Export], *, in_turn: bool = False) -> Export:
+def _spans(export: Export) -> dict[str, tuple[float, float]]:
+    spans = {name: (signal.start, signal.end) for name, signal in export.signals.items()}
+    return spans | ({"beats": tuple(export.beats.times[[0, -1]])} if export.beats else {})
+
+
+def merge(parts: Sequence[Export], notes: Sequence[str] = (), *, in_turn: bool = False) -> Export:
     """One person's files as one export. A channel may come twice only `in_turn`, by the clock."""
+    if not parts:
+        raise StresskitError(" ".join(["It holds no recording.", *notes[:1]]))
     if len(parts) == 1:
-        return parts[0]
+        return replace(parts[0], notes=[*parts[0].notes, *notes])
     starts = [part.start.since(parts[0].start) for part in parts]
     if None in starts:
         other = parts[starts.index(None)]
@@ -111,13 +152,24 @@ def merge(parts: Sequence[Export], *, in_turn: bool = False) -> Export:
         )
     leads = np.array(starts, dtype=float)
     check_span(np.ptp(leads))
+    leads -= leads.min()
+    rates = [
+        (lead, lead + p.signals["hr"].end)
+        for lead, p in zip(leads, parts, strict=True)
+        if "hr" in p.signals and not p.beats
+    ]
     formats = ", ".join(dict.fromkeys(part.format for part in parts))
     whole = Export(formats, start=parts[int(leads.argmin())].start)
     for place in np.argsort(leads, kind="stable"):
-        part, lead = parts[place], float(leads[place] - leads.min())
-        twice = [name for name in part.signals if name in whole.signals]
-        twice += ["beats"] * bool(part.beats and whole.beats)
-        if twice and not (in_turn and lead >= whole.recording().duration - 1e-6):
+        part, lead = parts[place], float(leads[place])
+        if part.beats and any(a < lead + part.beats.times[-1] and lead < b for a, b in rates):
+            # A file of intervals may repeat the heart rate that has a file of its own.
+            part = replace(part, signals={n: s for n, s in part.signals.items() if n != "hr"})
+        held, new = _spans(whole), _spans(part)
+        twice = [name for name in new if name in held]
+        if twice and not (
+            in_turn and all(lead + new[n][0] > held[n][1] - OVERLAP_S for n in twice)
+        ):
             raise StresskitError(
                 f"{quoted(part.name)} and another file both hold {twice[0]}, so they are not one "
                 "recording. Read them one at a time."
@@ -128,10 +180,13 @@ def merge(parts: Sequence[Export], *, in_turn: bool = False) -> Export:
                 if (signal.start - before.end) * signal.fs > MOST_FILLED_SAMPLES:
                     raise StresskitError(f"{quoted(part.name)} begins too long after the others.")
                 alike = abs(signal.fs / before.fs - 1) < 1e-3
+                signal = replace(signal, start=max(signal.start, before.end + 1e-9))
                 signal = Signal.join([before, replace(signal, fs=before.fs) if alike else signal])
             whole.signals[name] = signal
         if part.beats:
             whole.beats = Beats.join([b for b in (whole.beats, shifted(part.beats, lead)) if b])
         whole.marks += [mark + lead for mark in part.marks]
+        whole.tasks += [replace(t, start=t.start + lead, end=t.end + lead) for t in part.tasks]
         whole.notes += part.notes
+    whole.notes += notes
     return whole

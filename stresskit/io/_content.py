@@ -9,6 +9,7 @@ from stresskit.recording import Array
 RR_S = (0.25, 2.5)  # The usual interval of a recording lies between these.
 UNNAMED_RR_S = (0.3, 1.6)  # Narrower, since a 12-bit waveform lies near 2,048.
 BPM = (30.0, 220.0)
+SKIN_C = (15.0, 42.0)
 LEAST_WAVEFORM_HZ = 10.0
 ENOUGH = 30_000  # Values to judge by.
 
@@ -28,6 +29,11 @@ def rises(values: Array) -> bool:
     steps = np.diff(known(values))
     steps = steps[steps != 0]
     return bool(len(steps) > 1 and (steps > 0).mean() > 0.98)
+
+
+def are_marks(values: Array) -> bool:
+    """Whether values are a few ones among zeros, as a detector marks its peaks."""
+    return bool(np.isin(known(values), (0, 1)).all() and 2 < np.nansum(values) < len(values) / 5)
 
 
 def scale_of(interval: float, within: tuple[float, float] = RR_S) -> str | None:
@@ -118,6 +124,11 @@ def guess(values: Array, fs: float | None, *, could_be_rate: bool) -> str:
         return waveform_kind(values, fs)
     if intervals:
         return "rr"
+    if rate and usual(values) < SKIN_C[1] and (known(values) % 1).any():
+        raise StresskitError(
+            f"Its values, near {usual(values):.3g}, may be skin temperature or a slow heart rate. "
+            "Give --kind temp or --kind hr."
+        )
     if rate and could_be_rate and not is_waveform(values):
         return "hr"
     if fs is None:

@@ -1,9 +1,13 @@
 """What every reader is told, and what it gives."""
 
+import importlib
+import logging
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, date, datetime, timedelta, timezone
+from logging.handlers import BufferingHandler
 from numbers import Real
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -12,13 +16,18 @@ import numpy as np
 import pandas as pd
 
 from stresskit.errors import StresskitError, check_choice
-from stresskit.recording import DAY_S, Beats, Recording, Signal
+from stresskit.recording import DAY_S, Beats, Recording, Signal, Task
 
-KINDS = ("rr", "beats", "hr", "ecg", "ppg", "resp", "eda")
+KINDS = ("rr", "beats", "hr", "ecg", "ppg", "resp", "eda", "temp")
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 MOST_DAYS = 100
 MOST_HZ = 20_000.0
 EPOCH = datetime(1970, 1, 1)
+CUT_SHORT = "The file is damaged or cut short. What is there is read."
+
+
+class NoSignalError(StresskitError):
+    """A sound file of a sensor that we have no use for, such as a gyroscope."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +41,8 @@ class Options:
     time_unit: str | None = None
     timezone: str | None = None
     sheet: str | None = None
+    since: str | date | None = None
+    until: str | date | None = None
 
     def __post_init__(self) -> None:
         if self.fs is not None and not (isinstance(self.fs, Real) and 1e-3 <= self.fs <= MOST_HZ):
@@ -39,6 +50,14 @@ class Options:
         for name, choices in (("kind", KINDS), ("unit", ("s", "ms")), ("time_unit", SECONDS)):
             if getattr(self, name) is not None:
                 check_choice(name.replace("_", " "), getattr(self, name), choices)
+        for name in ("since", "until"):
+            try:
+                if (day := getattr(self, name)) is not None:
+                    object.__setattr__(self, name, str(date.fromisoformat(str(day)[:10])))
+            except ValueError:
+                raise StresskitError(
+                    f"--{name} is a date, as in 2025-03-18; got {day!r}."
+                ) from None
         try:
             _ = self.zone
         except (KeyError, ValueError, OSError, TypeError):
@@ -122,6 +141,7 @@ class Export:
     marks: list[float] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     name: str = ""
+    tasks: list[Task] = field(default_factory=list)
 
     def recording(self, person: str | None = None) -> Recording:
         wall = None if self.start.wall is None else round(self.start.wall, 3)
@@ -130,6 +150,7 @@ class Export:
             person or self.name,
             signals=self.signals,
             beats=self.beats,
+            tasks=tuple(self.tasks),
             marks=tuple(self.marks),
             time_of_day=None if wall is None else wall % DAY_S,
             weekday=int(wall // DAY_S + EPOCH.weekday()) % 7 if wall and dated else None,
@@ -163,6 +184,7 @@ class Export:
             "duration_s": round(recording.duration, 3),
             "channels": channels,
             "marks": len(self.marks),
+            "tasks": len(self.tasks),
             "notes": list(recording.notes),
         }
 
@@ -198,8 +220,34 @@ def about(name: object) -> Iterator[None]:
 def damaged(what: str) -> Iterator[None]:
     """Around another library's parser, which may raise anything at all on a broken file."""
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            yield
     except (StresskitError, MemoryError):
         raise
     except Exception as error:
-        raise StresskitError(f"It is not a whole {what} ({str(error)[:100]}).") from None
+        cause = " ".join(str(error).split())[:100] or "it ends too soon"
+        raise StresskitError(f"It is not a whole {what} ({cause}).") from None
+
+
+@contextmanager
+def complaints(library: str) -> Iterator[list[logging.LogRecord]]:
+    """The errors that a library logs, in place of raising them. They stay off the terminal."""
+    logger, handler = logging.getLogger(library), BufferingHandler(10**9)
+    handler.setLevel(logging.ERROR)
+    handlers, propagate = logger.handlers, logger.propagate
+    logger.handlers, logger.propagate = [handler], False
+    try:
+        yield handler.buffer
+    finally:
+        logger.handlers, logger.propagate = handlers, propagate
+
+
+def needs(module: str, extra: str) -> Any:
+    """An optional library, or an error that says how to get it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        library = module.partition(".")[0]
+        raise StresskitError(
+            f"Reading it needs stresskit's extra `{extra}`: pip install {library}."
+        ) from None

@@ -14,18 +14,25 @@ _UNITS = {
     "h": "h|hours?",
     "samples": "samples?|idx|index|indices",
     "bpm": "bpm",
-    "mV": "mv",
-    "µV": "uv",
+    "mV": "mv|millivolts?",
+    "µV": "uv|microvolts?",
     "V": "v|volts?",
-    "µS": "us|microsiemens",
-    "kΩ": "kohms?",
+    "counts": "counts?|adc|lsb",
+    "µS": "us|(micro|u)siemens|(micro|u)mhos?",
+    "nS": "nanosiemens",
+    "mS": "millisiemens",
+    "Ω": "ohms?|ω",
+    "kΩ": "k(ilo)?o?ohms?|kω",
+    "MΩ": "m(ega?)?ohms?|mω",
     "mg": "mg",
     "g": "g",
 }
 # The first that matches wins. Each is matched against whole words.
 _ROLES = {
-    "": "quality|status|flags?|error|confidence|valid|artifacts?|artefacts?|labels?|zone|range|hrv"
-    "|rmssd|sdnn|sd|max|resistance|gyro|mag|dps|battery|bmp\\d*|variability|offset|timezone|resting"
+    "flag": "blocker|(in)?valid|art[ie]facts?|ectopic|leads? off|contact",
+    "other": "gyro\\w*|dps|mag|magn\\w*|gauss|e[emo]g",
+    "": "quality|status|flags?|error|confidence|labels?|zone|range|hrv"
+    "|rmssd|sdnn|sd|max|battery|bmp\\d*|variability|offset|timezone|resting"
     "|(breath|breathing|resp|respiration|respiratory) (rate|interval)|sampl(e|ing) (rate|interval)",
     "person": "person|subject|participant",
     "beats": "r? ?peaks?|r (times?|waves?)|(heart)?beat ?(times?|timestamps?)|^(heart)?beats",
@@ -33,21 +40,31 @@ _ROLES = {
     "|zeit|uhrzeit|datum|zeitstempel|temps|heure|tiempo|hora|fecha|tijd|^(t|ts)",
     "rr": "rri?s?|r r|rr ?intervall?\\w*|ibis?|nni?|ppi|intervall?[eos]*|inter ?beat",
     "hr": "hr|heart ?rates?|pulse rate|puls|herzfrequenz|bpm|beats per minute",
-    "resp": "resp|rsp|respiration|breathing|rip|pzt",
+    "resp": "resp|rsp|respiration|respiratory|breathing|rip|pzt",
     "ecg": "e[ck]g\\w*|lead|mlii|^(i|ii|iii|av[rlf]|v[1-6])$",
     "ppg": "ppg\\d*|bvp|pleth",
-    "eda": "eda|gsr|conductance|scl",
+    "eda": "eda|gsr|conductance|scl|skin resistance",
     "acc": "acc[xyz]?|accel|accelerometer|acceleration|xyz|^a[xyz]$|^[xyz] m?g$",
-    "temp": "temp|temperature",
+    "temp": "temp|temperature|skt",
     "spo2": "spo2|sp o2",
     "index": "^(index|idx|samples?|n|no|nr|n ?seq|row|id|unnamed \\d+|(beat|sample) \\w+|beat)$",
 }
+# The words in a task's name that tell its kind. The first match wins.
+_KINDS = {
+    "baseline": r"base ?line|base|basal",
+    "rest": r"rest(ing)?|recovery|relax\w*|calm|break|neutral|meditation|(no|non|not) ?stress\w*",
+    "other": r"other|exercise|walk\w*|run(ning)?|cycling|instructions?|physical",
+    "stress": r"stress\w*|tsst|mist|stroop|arithmetic|maths?|speech|exam|interview|cold pressor",
+}
+_EDA_UNITS = {"ns": "nS", "ms": "mS", "s": "S"}  # Which only their case tells from times.
+_FRACTION = re.compile(r"\b(?:1|s|sec) ?/ ?(\d{2,4})\b|\b(\d{3,4})ths\b", re.I)
+PROSE_WORDS = 6
 SIGNAL_ROLES = ("rr", "beats", "hr", "ecg", "ppg", "resp", "eda", "acc", "temp", "spo2")
 
 
 class Name(NamedTuple):
     text: str
-    role: str  # One of `SIGNAL_ROLES`, "time", "index", "person", or "" if unknown.
+    role: str  # One of `SIGNAL_ROLES` or of the other keys of `_ROLES`; "" if unknown.
     unit: str
 
 
@@ -57,7 +74,16 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text.lower()))
 
 
+def is_prose(text: str) -> bool:
+    return len(text.split()) >= PROSE_WORDS
+
+
 def unit_of(text: str) -> str:
+    """A key of `_UNITS`, a fraction of a second such as "1/1024", or ""."""
+    if (fraction := _FRACTION.search(text)) and (parts := int(fraction[1] or fraction[2])):
+        return f"1/{parts}"
+    if is_prose(text):  # In a sentence, "a sample recording" states no unit.
+        text = " ".join(re.findall(r"(?i)(?:\bin |[(\[])(\w+)", text))
     found = (u for w in words(text).split()[::-1] for u in _UNITS if re.fullmatch(_UNITS[u], w))
     return next(found, "")
 
@@ -73,10 +99,24 @@ def name_of(text: str) -> Name:
         role = "time" if is_unit(text) and unit in ("s", "ms", "min") else ""
     if role in ("time", "rr", "beats") and unit == "µS":
         unit = "us"
+    if role == "" and unit.endswith("Ω") and re.fullmatch(r"resistance \w+", said):
+        role = "eda"
+    if role == "eda":
+        unit = "Ω?" if "resistance" in said and not unit.endswith("Ω") else unit
+        unit = _EDA_UNITS.get(unit, unit)
     return Name(text, role, unit)
 
 
 def best(names: list[Name], role: str) -> list[int]:
-    """The places of the columns with this role. Of an ECG's leads, II comes first."""
-    places = [place for place, name in enumerate(names) if name.role == role]
-    return sorted(places, key=lambda p: not re.search(r"\b(ii|mlii|ll ra)\b", words(names[p].text)))
+    """The places of the columns with this role. Lead II comes first, and resistance last."""
+
+    def rank(place: int) -> tuple[bool, bool]:
+        second = re.search(r"\b(ii|mlii|ll ra)\b", words(names[place].text))
+        return not second, "Ω" in names[place].unit
+
+    return sorted((place for place, name in enumerate(names) if name.role == role), key=rank)
+
+
+def kind_of(task: str) -> str | None:
+    said = re.sub(r"\d+", " ", words(task))
+    return next((kind for kind in _KINDS if re.search(rf"\b({_KINDS[kind]})\b", said)), None)

@@ -7,21 +7,22 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from stresskit.errors import StresskitError
 from stresskit.io import _channels, formats
-from stresskit.io._export import Export, Options, about, check_span, quoted
+from stresskit.io._export import Export, NoSignalError, Options, about, check_span, quoted
 from stresskit.io._source import Source, from_bytes, from_path, gunzipped, is_hidden, members
 from stresskit.io._text import File
-from stresskit.io.formats import e4, excel, table
+from stresskit.io.formats import apple_health, e4, embraceplus, excel, table
 from stresskit.recording import Recording
 
 # What lies beside recordings, and is none.
 _ASIDE = re.compile(
     r"(readme|licen[cs]e|notes|info)(\.\w+)?|.*\.(md|html?|pdf|docx?|png|jpe?g|json|py|ipynb|r"
-    r"|ya?ml|toml|log|atr|xws)",
+    r"|ya?ml|toml|log|atr|xws)|sub-.*_events\.tsv",
     re.I,
 )
 
@@ -80,30 +81,27 @@ def is_aside(name: str) -> bool:
 def session(
     sources: Sequence[Source], options: Options, *, packed: bool = False, in_turn: bool = False
 ) -> Export:
-    """The files of one recording, such as an E4's."""
-    device = any(e4.has_its_name(source.name) for source in sources)
-    parts, presses, notes = [], [], []
-    for source in sources:
-        base = PurePosixPath(source.name).name.lower()
-        if is_aside(source.name) or (device and source.size < 8):
-            continue
+    """The files of one recording. Of a device's, one that cannot be read is left out."""
+    files = [File(source) for source in sources if not is_aside(source.name)]
+    files = apple_health.the_export(files) or files
+    from_e4 = any(e4.has_its_name(file.source.name) for file in files)
+    device, parts, presses, notes = from_e4 or formats.one_session(files), [], [], []
+    in_turn |= embraceplus.one_session(files)
+    for source in (file.source for file in files if not (from_e4 and file.source.size < 8)):
         try:
             with about(quoted(source.name)):
-                if device and base == "tags.csv":
+                if from_e4 and PurePosixPath(source.name).name.lower() == "tags.csv":
                     presses += e4.presses(File(source))
                     continue
                 part = _file(source, options, packed=packed)
             parts.append(replace(part, name=source.name, start=part.start.within(options.zone)))
         except StresskitError as error:
-            if not device or len(sources) == 1:
+            if len(sources) == 1 or not (device or isinstance(error, NoSignalError)):
                 raise
             notes.append(f"Left out: {error}")
-    if not parts:
-        raise StresskitError(" ".join(["It holds no recording.", *notes[:1]]))
-    export = _channels.merge(parts, in_turn=in_turn)
+    export = _channels.merge(parts, notes, in_turn=in_turn)
     marks = (press.within(options.zone).since(export.start) for press in presses)
     export.marks += [mark for mark in marks if mark is not None]
-    export.notes += notes
     return export
 
 
@@ -114,14 +112,11 @@ def files_in(folder: Path) -> list[Path]:
 
 
 def is_one_recording(path: Path) -> bool:
-    """Whether this is a file or an E4's folder, and not a folder of recordings."""
+    """Whether this is a file or one device's folder, and not a folder of recordings."""
     if not path.is_dir():
         return True
-    for file in path.iterdir():
-        with contextlib.suppress(StresskitError, OSError):
-            if e4.has_its_name(file.name) and e4.recognises(File(from_path(file))):
-                return True
-    return False
+    files = [File(from_path(file)) for file in files_in(path) if file.is_file()]
+    return formats.one_session(files) or bool(apple_health.the_export(files))
 
 
 def _header_of(path: Path) -> Path:
@@ -146,6 +141,8 @@ def at_path(path: Path, options: Options, *, in_turn: bool = False) -> Export:
 def finished(export: Export, name: str, options: Options) -> Export:
     if not (export.signals or export.beats):
         raise StresskitError("It holds no beats, heart rate or waveform.")
+    if (options.since or options.until) and export.format != apple_health.NAME:
+        raise StresskitError("Only an Apple Health export takes --since and --until.")
     check_span(export.recording().duration)
     if not 0 <= export.start.seconds < 1e10 and export.start.clock in ("local", "utc"):
         export.start = type(export.start)()  # No recording is that old, or that new.
@@ -174,11 +171,11 @@ def in_python(text: str) -> str:
     def keyword(found: re.Match[str]) -> str:
         value = found[2] or ""
         return f"{found[1].replace('-', '_')}=" + (
-            repr(value) if value not in ("", "HZ") else value
+            repr(value) if value not in ("", "HZ", "DATE") else value
         )
 
-    names = "fs|kind|column|unit|time-unit|timezone|sheet"
-    return re.sub(rf"(?<= )--({names})\b(?: (HZ|UTC|ms|rr|hr|ecg|ppg)\b)?", keyword, text)
+    names = "fs|kind|column|unit|time-unit|timezone|sheet|since|until"
+    return re.sub(rf"(?<= )--({names})\b(?: (HZ|DATE|UTC|ms|rr|hr|ecg|ppg|temp)\b)?", keyword, text)
 
 
 def read(
@@ -191,6 +188,8 @@ def read(
     time_unit: str | None = None,
     timezone: str | None = None,
     sheet: str | None = None,
+    since: str | date | None = None,
+    until: str | date | None = None,
     person: str | None = None,
 ) -> Recording:
     """One person's recording, from a file, a folder or zip, an open file, an array or a DataFrame.
@@ -205,7 +204,7 @@ def read(
     fs : float, optional
         The sampling rate in Hz, which is never guessed.
     kind : str, optional
-        What it holds: "rr", "beats" (their times), "hr", "ecg", "ppg", "resp" or "eda".
+        What it holds: "rr", "beats" (their times), "hr", "ecg", "ppg", "resp", "eda" or "temp".
     column : str or int, optional
         The one column or channel to read, by its name or its number from 1.
     unit : {"s", "ms"}, optional
@@ -216,6 +215,8 @@ def read(
         Where the wearer was, such as "Europe/Berlin".
     sheet : str, optional
         Of an Excel workbook.
+    since, until : str or date, optional
+        The first and the last day to read from an Apple Health export, as in "2025-03-18".
     person : str, optional
         The recording's name. By default it is the file's.
 
@@ -227,7 +228,7 @@ def read(
     try:
         options = Options(
             fs=fs, kind=kind, column=column, unit=unit, time_unit=time_unit,
-            timezone=timezone, sheet=sheet,
+            timezone=timezone, sheet=sheet, since=since, until=until,
         )  # fmt: skip
         export = load(data, options)
     except StresskitError as error:

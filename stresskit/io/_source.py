@@ -19,12 +19,13 @@ MOST_PACKING, SMALL_BYTES = 200, 50 * 10**6
 
 @dataclass(frozen=True)
 class Source:
-    """`open` gives the bytes afresh each time. `path` is known only for a plain file on disk."""
+    """`open` gives the bytes afresh each time. Only what is on disk has a `path`."""
 
     name: str
     size: int
     open: Callable[[], IO[bytes]]
     path: Path | None = None
+    folder: Path | None = None  # Also known for what a gzip there holds.
 
     def head(self, size: int) -> bytes:
         with self.open() as file:
@@ -47,7 +48,7 @@ def from_path(path: Path) -> Source:
     if not path.is_file():
         raise StresskitError("It is not a plain file." if path.exists() else "No such file.")
     _check_size(size := path.stat().st_size)
-    return Source(path.name, size, lambda: path.open("rb"), path)
+    return Source(path.name, size, lambda: path.open("rb"), path, path.parent)
 
 
 def from_bytes(name: str, content: bytes) -> Source:
@@ -78,7 +79,7 @@ def gunzipped(source: Source) -> Source:
         file.seek(max(source.size - 4, 0))
         size = int.from_bytes(file.read(4), "little")  # True below 4 GB, if the file is whole.
     name, size = source.name.removesuffix(".gz"), min(size, MOST_PACKING * source.size)
-    return Source(name, size, lambda: io.BufferedReader(_Inflating(source)))
+    return Source(name, size, lambda: io.BufferedReader(_Inflating(source)), None, source.folder)
 
 
 def is_hidden(name: str) -> bool:

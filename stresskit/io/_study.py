@@ -14,25 +14,13 @@ from stresskit.errors import StresskitError, check_choice
 from stresskit.io import _read, _study_tables, _times
 from stresskit.io._cells import is_time, plain
 from stresskit.io._channels import merge
-from stresskit.io._export import Export, Options, about, quoted
-from stresskit.io._names import words
+from stresskit.io._export import Export, NoSignalError, Options, about, quoted
+from stresskit.io._names import kind_of, words
 from stresskit.io._study_tables import Row, Sheet
 from stresskit.progress import listening, progress
 from stresskit.recording import DAY_S, TASK_KINDS, Recording, Report, Study, Task
 
-# Without a column `kind`, a task's name must have one of these words. The first match wins.
-_KINDS = {
-    "baseline": r"base ?line|base|basal",
-    "rest": r"rest(ing)?|recovery|relax\w*|calm|break|neutral|meditation|(no|non|not) ?stress\w*",
-    "other": r"other|exercise|walk\w*|run(ning)?|cycling|instructions?|physical",
-    "stress": r"stress\w*|tsst|mist|stroop|arithmetic|maths?|speech|exam|interview|cold pressor",
-}
 SLACK_S = 300.0  # How far a task may reach beyond its recording.
-
-
-def kind_of(task: str) -> str | None:
-    said = re.sub(r"\d+", " ", words(task))
-    return next((kind for kind in _KINDS if re.search(rf"\b({_KINDS[kind]})\b", said)), None)
 
 
 def _key(name: str) -> str:
@@ -81,15 +69,16 @@ class _Person:
     reports: list[Row]
 
     def export(self, folder: Path) -> Export:
-        parts = []
+        parts, notes = [], []
         for path, options in self.files.items():
             with about(path.relative_to(folder)):
-                name = path.name
-                parts.append(
-                    _read.finished(_read.at_path(path, options, in_turn=True), name, options)
-                )
+                try:
+                    part = _read.at_path(path, options, in_turn=True)
+                    parts.append(_read.finished(part, path.name, options))
+                except NoSignalError as error:
+                    notes.append(f"Left out: {quoted(path.name)}: {error}")
         with about(quoted(self.name)):
-            return merge(parts, in_turn=True)
+            return merge(parts, notes, in_turn=True)
 
     @property
     def options(self) -> Options:
@@ -249,7 +238,7 @@ def _recording(folder: Path, person: _Person, scale: tuple[float, float]) -> Rec
     with listening(lambda done, total: None):
         export = person.export(folder)
     clock = _Clock(export, person)
-    tasks = _tasks(person.tasks, clock)
+    tasks = _tasks(person.tasks, clock) or export.tasks
     reports = tuple(_reports(person.reports, tasks, clock, scale))
     return replace(export.recording(person.name), tasks=tuple(tasks), reports=reports)
 

@@ -31,6 +31,8 @@ _COLUMNS = {
     "file": r"file( ?name)?|path|recording",
     **{name: name.replace("_", " ") for name in ("fs", "column", "unit", "time_unit", "sheet")},
     "timezone": r"time ?zone",
+    "since": "since",
+    "until": "until",
 }
 STUDY_TABLE = re.compile(r"tasks|(self.?)?reports|recordings", re.I)  # Their usual names.
 _ASIDE = r"(#|```|-{3}|(?i:(grand )?total)\W*?[,;\t|\n])"

@@ -54,7 +54,8 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _one_number(lines: list[str], mark: str) -> bool:
     """Whether lines such as "0,812" hold one number each, and not a count and a value."""
-    shape = r"\d{1,3}( \d{3})*([.,]\d+)?" if mark == " " else r"[-−]?[\d.]+(,\d+)?([eE][-+]?\d+)?"
+    spaced = r"(\d{1,3}|\d{1,3} \d{3}|\d\d?( \d{3}){2})([.,]\d+)?"
+    shape = spaced if mark == " " else r"[-−]?[\d.]+(,\d+)?([eE][-+]?\d+)?"
     parts = [line.split(mark) for line in lines if re.fullmatch(shape + r"( ?[a-z]+)?", line)]
     if len(parts) < 0.8 * len(lines) or (mark == "," and any("." in p[0][-3:] for p in parts)):
         return False
@@ -87,7 +88,8 @@ def _delimiter(lines: list[str]) -> str:
         return found
     data = [plain(line) for line in last if re.match(r"\s*[-−+.]?\d", line)] or last
     spaced = [line.split() for line in data if not (":" in line and "," in line)]
-    spaced = [c for c in spaced if len(c) > 1 and all(is_value(x) and x[-1] != "," for x in c)]
+    spaced = [[x for x in c if not re.fullmatch("[A-Z]", x)] for c in spaced if len(c) > 1]
+    spaced = [c for c in spaced if all(is_value(x) and x[-1] != "," for x in c)]  # Or a label.
     if 2 * len(spaced) > len(data) and not _one_number(data, " "):
         return " "
     return "," if common(",") and (named > 1 or not _one_number(data, ",")) else ""
@@ -97,7 +99,11 @@ class File:
     """A file's first bytes and, for a reader that takes it as text, its first lines and cells."""
 
     def __init__(self, source: Source, delimiter: str | None = None) -> None:
-        self.source, self.head, self._stated = source, source.head(HEAD_BYTES), delimiter
+        self.source, self._stated = source, delimiter
+
+    @cached_property
+    def head(self) -> bytes:
+        return self.source.head(HEAD_BYTES)
 
     @cached_property
     def encoding(self) -> str:

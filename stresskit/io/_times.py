@@ -18,6 +18,7 @@ from stresskit.recording import DAY_S, Array, Mask
 
 HOUR_S = 3600.0
 EPOCH_S = (6e8, 4.2e9)  # From 1989 to 2103.
+YEAR_2000_S = 946_684_800
 SPREADSHEET_DAYS, SPREADSHEET_1970 = (32_000, 74_000), 25_569
 _SECONDS = r"^(.*?\d:\d\d)(?::(\d\d))?(?:[.,:](\d+))?(.*)$"  # What is before them, and after.
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?")
@@ -119,7 +120,9 @@ def from_epoch(values: Array) -> Stamps | None:
     """Numbers as time since 1970, if their size shows them to be, in s, ms, µs or ns."""
     known = values[~np.isnan(values)]
     for per_second in (1, 1e3, 1e6, 1e9):
-        if known.size and EPOCH_S[0] < np.median(known) / per_second < EPOCH_S[1]:
+        # Polar's sensors count ns from 2000, which from 1970 would be a date before that year.
+        least = YEAR_2000_S if per_second == 1e9 else EPOCH_S[0]
+        if known.size and least < np.median(known) / per_second < EPOCH_S[1]:
             return Stamps(values / per_second, "utc")
     return None
 

@@ -10,20 +10,52 @@ from stresskit.errors import StresskitError
 from stresskit.io._export import MOST_HZ, check_span
 from stresskit.recording import Array, Beats, Mask, Signal
 
-NEIGHBOURS = 15
+NEIGHBOURS, LEAST_FALLS = 15, 5
 LEAST_GAP_S = 0.2
 EXACT_S = 0.02
+SKIPPED_TICK = 2.5  # A coarse clock may skip a tick, which loses no sample.
+BATCH_S = 10.0  # The most by which a phone misdates a batch of intervals.
 COARSEST_S = 10.0
 HOLD_S = (10.0, 60.0)  # The least and the most time for which a heart rate may stand.
 MOST_FILLED_SAMPLES = 10**8
 
 
-def order(times: Array, rows: np.ndarray) -> np.ndarray:
+def unwrapped(counts: Array) -> Array:
+    """A counter that runs round and round, as one that rises from 0; other values as they are."""
+    step = np.diff(counts, prepend=counts[0])
+    if not (back := step < 0).any() or (counts % 1 != 0).any() or counts.min() < 0:
+        return counts
+    usual, top = np.median(step), counts.max() + 1
+    turn = top if usual == 1 else 2 ** np.ceil(np.log2(top))
+    wraps = usual > 0 and (step[back] + turn < min(50 * usual, turn / 4)).all()
+    return counts - counts[0] + turn * np.cumsum(back) if wraps and back.mean() < 0.1 else counts
+
+
+def mended(times: Array, notes: list[str]) -> Array:
+    """With each stamp of 0, or lone stamp far outside the rest, put between its neighbours."""
+    step = np.diff(times)
+    if not (times[0] == 0 or (step < 0).any()) or not (step > 0).any():
+        return times
+    far = max(BATCH_S, 30 * float(np.median(step[step > 0][:100_000])))
+    rows, stray = np.arange(len(times)), np.zeros(len(times), dtype=bool)
+    zeros, others = rows[times == 0], rows[times != 0]
+    if len(zeros) < len(others) / 10:
+        stray[zeros] = times[others.take(np.searchsorted(others, zeros), mode="clip")] > far
+    lone = 1 + np.flatnonzero((np.abs(step[1:]) > far) & (np.abs(step[1:] + step[:-1]) < far))
+    rest = np.delete(times, np.r_[lone, rows[stray]])
+    stray[lone] |= (times[lone] < rest.min() - far) | (times[lone] > rest.max() + far)
+    if not stray.any():
+        return times
+    notes.append(f"Rows with an invalid time are timed by their neighbours: {stray.sum():,}.")
+    return np.interp(rows, rows[~stray], times[~stray])
+
+
+def order(times: Array, rows: np.ndarray, jitter_s: float) -> np.ndarray:
     """The rows in time order. Jitter is left as it is, and overlapping runs are refused."""
     step = np.diff(times)
     if (step <= 0).all() and step.any():
         return np.arange(len(times))[::-1]
-    back = step < -2
+    back = step < -jitter_s
     if not back.any() and (step < 0).sum() <= 0.4 * len(step):
         return np.arange(len(times))
     ranked = np.argsort(times, kind="stable")
@@ -38,6 +70,8 @@ def order(times: Array, rows: np.ndarray) -> np.ndarray:
 def _tolerance(stamps: Array, lead: Array, least: float) -> float:
     """How far stamps stray. Lost rows only raise their lead, so its falls measure the noise."""
     noise = -float(np.percentile(np.diff(lead), 1))
+    if len(falls := -np.diff(lead)[np.diff(lead) < -max(2 * noise, least / 2)]) >= LEAST_FALLS:
+        noise = float(np.percentile(falls, 90))  # Only a packet's first row strays.
     grain = max(
         (g for g in (1e-3, 0.01, 0.1, 1.0, 60.0) if _whole((stamps - stamps[0]) / g)), default=0.0
     )
@@ -51,13 +85,13 @@ def _whole(values: Array) -> bool:
     return bool((np.abs(values - np.round(values)) < 1e-3).all())
 
 
-def _lost(stamps: Array, counted: Array, least: float) -> Array:
-    """The seconds that were lost before each row."""
+def _lost(stamps: Array, counted: Array, least: float, falls: float = 0.0) -> Array:
+    """The seconds that were lost before each row. A gap is over `falls` times a large fall."""
     lead, lost = stamps - counted, np.zeros(len(stamps))
     if len(stamps) < 2:
         return lost
     tolerance, rise = _tolerance(stamps, lead, least), np.diff(lead, prepend=lead[0])
-    jumps = np.flatnonzero(rise > tolerance)
+    jumps = np.flatnonzero(rise > max(tolerance, -falls * np.percentile(rise, 1)))
     if rise.min() > -least / 2:
         lost[jumps] = rise[jumps]
         return lost
@@ -68,8 +102,11 @@ def _lost(stamps: Array, counted: Array, least: float) -> Array:
         level = before if jump - first >= reach or level == -np.inf else level
         after = np.median(lead[jump : min(stop, jump + reach)])
         # Rows that were only held up arrive in a rush, and the lead falls back.
-        settled = lead[jump : jump + 20 * reach].min() + tolerance
-        if min(after, settled) - level > 0.75 * tolerance:
+        floor = lead[jump : jump + 20 * reach].min()
+        settled, earlier = floor + tolerance, lead[max(jump - 20 * reach, 0) : jump]
+        # After a gap the least lead is higher, and so is the usual one. One batch moves neither.
+        rose = min(floor - earlier.min(), after - np.median(earlier[-4 * reach :]))
+        if min(after, settled) - level > 0.75 * tolerance and rose > tolerance / 2:
             lost[jump], level = min(after, settled) - level, min(after, settled)
     return lost
 
@@ -99,31 +136,55 @@ def _repeats(stamps: Array, intervals: Array) -> Mask:
     return same
 
 
-def beats_of(intervals: Array, stamps: Array | None, notes: list[str]) -> tuple[Beats, float]:
-    """Beats from intervals in seconds, and the stamp at which the first interval began."""
+def _tick(intervals: Array, stamps: Array, notes: list[str]) -> float:
+    """1, or 1000/1024 where the stamps show that "ms" are Bluetooth's 1/1024 s."""
+    counted, reach = np.cumsum(intervals), len(stamps) // 3
+    if counted[-1] < 120 or not reach:
+        return 1.0
+    ratios = (stamps[reach:] - stamps[:-reach]) / (counted[reach:] - counted[:-reach])
+    if abs(np.mean(ratios) - 1000 / 1024) > 0.004:
+        return 1.0
+    notes.append("By its times the intervals are in 1/1024 s, and not in ms.")
+    return 1000 / 1024
+
+
+def beats_of(
+    intervals: Array,
+    stamps: Array | None,
+    notes: list[str],
+    *,
+    invalid: Mask | None = None,
+    least_gap_s: float = LEAST_GAP_S,
+) -> tuple[Beats, float]:
+    """Beats from intervals in seconds, and the stamp at which the first interval began.
+
+    An `invalid` interval takes its time, and has no value.
+    """
     intervals = np.where(intervals >= 1e-3, intervals, np.nan)
     if np.isnan(intervals).all():
         raise StresskitError("It has no RR interval above zero.")
     known = np.flatnonzero(~np.isnan(intervals))
     if stamps is not None and not np.ptp(stamps):  # Every row has the recording's start.
-        return beats_of(intervals, None, notes)[0], float(stamps[0])
+        return beats_of(intervals, None, notes, invalid=invalid)[0], float(stamps[0])
     keep = known if stamps is not None else np.arange(known[0], known[-1] + 1)
     if stamps is not None:
         keep = keep[~_repeats(stamps[keep], intervals[keep])]
         if len(keep) < len(known):
             notes.append(f"Rows that repeat the one before are left out: {len(known) - len(keep)}.")
-    intervals = intervals[keep]
+    intervals, blank = intervals[keep], False if invalid is None else invalid[keep]
+    if stamps is not None:
+        intervals *= _tick(intervals, stamps[keep], notes)
     times = np.cumsum(np.where(np.isnan(intervals), np.nanmedian(intervals), intervals))
     check_span(times[-1])
     if stamps is None:
         if missing := np.isnan(intervals).sum():
             notes.append(f"Missing intervals are each given the time of a usual one: {missing}.")
-        return Beats(times, intervals), 0.0
+        return Beats(times, np.where(blank, np.nan, intervals)), 0.0
     stamps, step = stamps[keep], np.diff(stamps[keep])
     ending, starting = ((np.abs(step - x) < 0.002).sum() for x in (intervals[1:], intervals[:-1]))
     if starting > max(ending, len(step) / 2):
         stamps = stamps + intervals
-    times = times + np.cumsum(lost := _lost(stamps, times, LEAST_GAP_S))
+    times = times + np.cumsum(lost := _lost(stamps, times, least_gap_s))
     check_span(times[-1])
     counted, shown = times[-1] - times[0], stamps[-1] - stamps[0]
     if abs(counted - shown) > 61 + 0.1 * counted:
@@ -133,7 +194,7 @@ def beats_of(intervals: Array, stamps: Array | None, notes: list[str]) -> tuple[
         )
     if lost.any():
         notes.append(_gaps(lost))
-    return Beats(times, intervals), float(stamps[0] - intervals[0])
+    return Beats(times, np.where(blank, np.nan, intervals)), float(stamps[0] - intervals[0])
 
 
 def rate_of(bpm: Array, times: Array) -> Signal:
@@ -193,11 +254,11 @@ def grid_of(times: Array, notes: list[str], stated: float | None) -> tuple[np.nd
             "give the rate with --fs."
         )
     rows = np.arange(len(times), dtype=np.float64)
-    lost = _lost(times, rows * period, 0.6 * period)
+    lost = _lost(times, rows * period, 0.6 * period, SKIPPED_TICK)
     if lost.any():  # Again, with the period that the unbroken stretches give.
         period = max((times[-1] - times[0] - lost.sum()) / rows[-1], period / 2)
         period = 1 / stated if stated and abs(period * stated - 1) < 0.03 else period
-        lost = _lost(times, rows * period, 0.6 * period)
+        lost = _lost(times, rows * period, 0.6 * period, SKIPPED_TICK)
     places = (rows + np.cumsum(np.round(lost / period))).astype(int)
     if places[-1] > max(MOST_FILLED_SAMPLES, 10 * len(times)):
         raise StresskitError("Its gaps are far longer than its samples. Split it at the long ones.")

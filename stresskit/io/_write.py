@@ -3,7 +3,7 @@
 import os
 import re
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -42,20 +42,32 @@ def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
             raise StresskitError(f"{blocker} is a file, and not a folder. Choose another --out.")
 
 
+def _sweep(target: Path, keep: Collection[Path]) -> None:
+    """Remove the drafts of this file that a killed run left. Early releases did not name theirs."""
+    draft = re.compile(rf"(\.{re.escape(target.name[:50])})?\.[0-9a-f]{{16}}\.part")
+    for path in target.parent.glob(".*.part"):
+        if draft.fullmatch(path.name) and path not in keep:
+            path.unlink(missing_ok=True)
+
+
 def write_all(files: Mapping[Path, str], inputs: Iterable[Path] = ()) -> None:
     """Each file takes its name only after all are on the disk."""
     check_targets(files, inputs)
-    drafts = {path: path.with_name(f".{secrets.token_hex(8)}.part") for path in files}
+    drafts = {
+        path: path.with_name(f".{path.name[:50]}.{secrets.token_hex(8)}.part") for path in files
+    }
     try:
         for path, text in files.items():
             with about(f"Cannot write {path}"):
                 path.parent.mkdir(parents=True, exist_ok=True)
+                _sweep(path, keep=drafts.values())
                 with drafts[path].open("xb") as file:
                     file.write(text.encode("utf-8", "replace"))
                     file.flush()
                     os.fsync(file.fileno())
         for path, draft in drafts.items():
-            draft.replace(path)
+            with about(f"Cannot write {path}"):
+                draft.replace(path)
     finally:
         for draft in drafts.values():
             if draft.exists():

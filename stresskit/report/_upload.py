@@ -23,7 +23,7 @@ TOO_LARGE = (
     "its path."
 )
 CHOICES = {"kind": KINDS, "unit": ("s", "ms"), "time_unit": ("s", "ms", "us", "ns", "min", "h")}
-TYPED = ("fs", "column", "timezone", "sheet")
+TYPED = ("fs", "column", "timezone", "sheet", "since", "until")
 
 
 class Upload:

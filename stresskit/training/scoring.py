@@ -26,6 +26,7 @@ from stresskit.training._model import Model
 __all__ = ["Scores", "minute_features", "score"]
 
 HEART = ("hr_mean", "hr_sd", "rr_mean", "rr_sd", "rr_rmssd")
+UNSCALED = ("counts", "ADC", "V", "mV", "µV")  # Units that say nothing of the skin's conductance.
 SPREADS = ["hr_sd", "rr_sd", "rr_rmssd"]
 MEASURE = Recipe(
     fill_samples=5,
@@ -55,11 +56,15 @@ def _best_heart(recording: Recording) -> Recording:
     """With one account of the heart: the ECG, else nearly whole intervals, else all there is."""
     if not isinstance(recording, Recording):
         raise StresskitError(f"Expected a Recording; got {type(recording).__name__}. See read().")
-    others = {name: signal for name, signal in recording.signals.items() if name != "hr"}
+    # Under another name the device's rate is not read, and still gives the recording's length.
+    others = {"unread" if name == "hr" else name: s for name, s in recording.signals.items()}
     if "ecg" in others:
         return replace(recording, signals=others, beats=None)
     covered = np.nansum(recording.beats.intervals) if recording.beats else 0
     whole = covered > BEATS_PREFERRED * recording.duration
+    wave = recording.signals.get("ppg")
+    if whole and wave and "hr" not in recording.signals and wave.end - wave.start > 0.99 * covered:
+        return replace(recording, beats=None)  # Peaks that a wristband marks even in noise.
     return replace(recording, signals=others) if whole else recording
 
 
@@ -125,6 +130,8 @@ def _measured(recording: Recording, recipe: Recipe) -> pd.DataFrame:
 def _skin(recording: Recording) -> pd.DataFrame:
     """Each minute's level, and its responses unless the sensor is too slow or too noisy."""
     eda = recording.signals["eda"]
+    if eda.unit in UNSCALED:
+        return pd.DataFrame(columns=["scl_mean", "scr_count"], dtype=float)
     if eda.fs < LOWEST_EDA_HZ:
         level = pd.Series(eda.values).where(lambda x: x.between(*VALID_MICROSIEMENS))
         minute = ((eda.times + 1e-6) // MEASURE.window_s).astype(int)

@@ -222,6 +222,13 @@ def test_a_model_whose_threshold_is_text_is_refused_by_that_name(run, saved, tmp
     assert "threshold must be a number from 0 to 1; got 'high'" in refusal
 
 
+def test_the_drafts_of_a_killed_run_are_removed_by_the_next(run, saved, tmp_path):
+    for name in (".report.html.0123456789abcdef.part", ".0123456789abcdef.part", ".mine.part"):
+        saved("half", f"out/{name}")
+    run("score", saved(lines(day(6))), "--out", tmp_path / "out")
+    assert [path.name for path in (tmp_path / "out").glob(".*")] == [".mine.part"]
+
+
 def test_a_failed_write_leaves_the_old_report_and_no_litter(run, saved, tmp_path, monkeypatch):
     run("score", EXAM, "--out", out := tmp_path / "out")
     before, calls = {path: path.read_bytes() for path in out.iterdir()}, []

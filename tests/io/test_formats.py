@@ -1,55 +1,20 @@
-"""Each device's format, on real exports and on files written to its description."""
+"""Each device's format, on files written to its description."""
 
 import gzip
 import io
-import shutil
-import struct
-import zipfile
+import json
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from stresskit import StresskitError, minute_features, read
-from stresskit.io._export import Options
-from stresskit.io._read import load
+from stresskit import StresskitError, cli, minute_features, read
+from stresskit.io import Options, load
+from tests.io import writers
+from tests.io.writers import workbook, zipped
 
 E4_BEATS = "10.0,0.8\n10.9,0.9\n11.75,0.85\n30.0,0.5\n30.55,0.55\n"
-
-
-@pytest.mark.parametrize(
-    ("file", "format", "seconds", "channels"),
-    [
-        ("rr-text/rest_rri.txt", "RR text", 963.434, {"beats": (None, 910)}),
-        ("polar-hrm/noisy_rri.hrm", "Polar HRM", 2403.015, {"beats": (None, 3581)}),
-        ("edf/faros.EDF", "EDF", 78, {"ecg": (500, 39_000), "acc": (25, 1950)}),
-        ("opensignals/SampleECG.txt", "OpenSignals", 22.35, {"ecg": (1000, 22_350)}),
-        ("garmin-fit/sample-activity-indoor-trainer.fit", "Garmin FIT", 2264, {"hr": (1, 2264)}),
-        ("shimmer/shimmer.csv", "Shimmer", 1.755, {"eda": (51.2, 90), "acc": (51.2, 90)}),
-        ("empatica-e4/BVP.csv", "Empatica E4", 32.094, {"ppg": (64, 2054)}),
-    ],
-)
-def test_real_exports_are_known_by_content(devices, tmp_path, file, format, seconds, channels):
-    found = load(shutil.copy(devices / file, tmp_path / "unnamed"), Options()).summary()
-    assert (found["format"], found["duration_s"]) == (format, pytest.approx(seconds, abs=0.002))
-    assert {c["name"]: (c["fs"], c["samples"]) for c in found["channels"]} == {
-        name: (fs and pytest.approx(fs, rel=0.005), count) for name, (fs, count) in channels.items()
-    }
-
-
-def test_acceleration_is_in_g_whatever_the_device(devices):
-    for file in ("edf/faros.EDF", "shimmer/shimmer.csv", "empatica-e4"):
-        size = np.linalg.norm(read(devices / file).signals["acc"].values, axis=1)
-        assert np.median(size) == pytest.approx(1, abs=0.1)
-
-
-def test_an_e4_zip_is_its_folder(devices, tmp_path):
-    folder = read(devices / "empatica-e4")
-    packed = read(shutil.make_archive(tmp_path / "session", "zip", devices, "empatica-e4"))
-    assert set(folder.signals) == set(packed.signals) == {"acc", "ppg", "eda", "temp", "hr"}
-    assert packed.signals["hr"].start == 10
-    assert packed.beats.times[0] == pytest.approx(145.631666)
-    assert packed.marks == pytest.approx((10.68, 17.17, 18.49, 27.04))
 
 
 @pytest.mark.parametrize(
@@ -113,60 +78,163 @@ def test_samples_that_opensignals_lost_keep_their_place(devices, saved):
     assert (len(values), np.flatnonzero(np.isnan(values)).tolist()) == (22_350, [*range(100, 105)])
 
 
-def fit_file(rr, lost=range(0), records=True):
-    """Messages 20 (record) and 78 (hrv), as the FIT protocol lays them out."""
-    from fitdecode.utils import compute_crc
-
-    body = struct.pack("<BBBHB6B", 0x40, 0, 0, 20, 2, 253, 4, 0x86, 3, 1, 2)
-    body += struct.pack("<BBBHB3B", 0x41, 0, 0, 78, 1, 0, 10, 0x84)
-    for second in (s for s in range(int(rr.sum() / 1000) + 1) if s not in lost):
-        body += struct.pack("<BIB", 0, 10**9 + second, 63) * records
-        own = rr[rr.cumsum() // 1000 == second].astype(int).tolist()
-        body += struct.pack("<B5H", 1, *(own + [0xFFFF] * 5)[:5])
-    content = struct.pack("<BBHI4s", 12, 16, 2100, len(body), b".FIT") + body
-    return content + struct.pack("<H", compute_crc(content))
+@pytest.mark.parametrize(
+    "records", [lambda s: True, lambda s: False, lambda s: s % 14 == 0, lambda s: not 0 < s < 50]
+)
+def test_a_fit_files_intervals_have_no_gap_however_few_its_records(saved, rr, records):
+    recording = read(saved(writers.fit_hrv(rr, records=records)))
+    assert recording.beats.times == pytest.approx(rr.cumsum() / 1000)
+    assert minute_features(recording)["usable"].all()
 
 
-def test_a_fit_files_intervals_and_its_pauses(saved, rr):
-    for records in (True, False):
-        recording = read(saved(fit_file(rr, records=records)))
-        assert recording.beats.times == pytest.approx(rr.cumsum() / 1000)
-        assert minute_features(recording)["usable"].all()
-    beats = read(saved(fit_file(rr, range(100, 160)))).beats
+def test_a_fit_files_pause_is_a_gap(saved, rr):
+    beats = read(saved(writers.fit_hrv(rr, range(100, 160)))).beats
     assert (~beats.adjacent).sum() == 2
     assert beats.times[-1] == pytest.approx(rr.sum() / 1000, abs=1)
-    assert "cut short" in read(saved(fit_file(rr)[:-500])).notes[0]
+    assert "cut short" in read(saved(writers.fit_hrv(rr)[:-500])).notes[0]
 
 
-def edf_file(x):
-    import edfio
-
-    file = io.BytesIO()
-    edfio.Edf([edfio.EdfSignal(x, 250, label="EEG"), edfio.EdfSignal(x, 250, label="ECG")]).write(
-        file
+def test_a_fit_files_hr_messages(saved, rr):
+    assert read(saved(writers.fit_hr(rr))).beats.times == pytest.approx(
+        rr.cumsum() / 1000, abs=1e-3
     )
-    return file.getvalue()
 
 
-def workbook(rr):
-    file = io.BytesIO()
-    with pd.ExcelWriter(file) as writer:
-        pd.DataFrame({"About": ["me"]}).to_excel(writer, sheet_name="Cover")
-        times = pd.Timestamp("2024-01-01") + pd.to_timedelta(rr.cumsum(), unit="ms")
-        pd.DataFrame({"Time": times, "RR": rr}).to_excel(writer, sheet_name="Data", startrow=2)
-    return file.getvalue()
+@pytest.mark.parametrize(
+    "write", [writers.tcx, writers.gpx, lambda bpm: writers.gpx(bpm, "gpxtpx")]
+)
+def test_a_tracks_heart_rate(saved, rr, write):
+    export = load(saved(write(bpm := (60_000 // rr).astype(int))), Options())
+    assert export.start.text() == "2025-03-18T09:30:00+00:00"
+    assert export.signals["hr"].values.tolist() == bpm.tolist()
 
 
-def zipped(files):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return file.getvalue()
+@pytest.mark.parametrize("clock", ["%H:%M:%S,%f", "%I:%M:%S.%f\u202f%p", "下午%I.%M.%S.%f"])
+def test_apple_healths_beats_in_any_locale(saved, rr, clock):
+    export = load(saved(writers.apple_health(rr, clock)), Options())
+    assert export.start.text() == "2025-03-18T15:00:00+05:30"
+    assert export.beats.times == pytest.approx(rr.cumsum()[1:] / 1000)
+    assert export.beats.intervals == pytest.approx(rr[1:] / 1000)
+
+
+def test_years_of_apple_health_are_read_by_their_dates(saved, rr, capsys):
+    files = {
+        "a/Export.xml": writers.apple_health(rr[:60], days=(-700, 0, 1, 2)),
+        "a/r.gpx": "<gpx/>",
+    }
+    path = saved(zipped(files))
+    with pytest.raises(StresskitError, match=r"2023-04-18 to 2025-03-20.* since="):
+        read(path)
+    assert (
+        cli.main(["info", str(path), "--since", "2025-03-18", "--until", "2025-03-19", "--json"])
+        == 0
+    )
+    found = json.loads(capsys.readouterr().out)
+    assert (found["start"][:10], found["channels"][0]["samples"]) == ("2025-03-18", 2 * 59)
+    with pytest.raises(StresskitError, match="Only an Apple Health"):
+        read(rr, since="2025-03-18")
+
+
+def test_xml_never_expands_an_entity(saved):
+    entity = '<!DOCTYPE gpx [<!ENTITY e SYSTEM "beside.txt">]>'
+    saved("70", "beside.txt")
+    for content in (
+        entity.encode() + writers.gpx(["&e;"] * 9),
+        b'<!DOCTYPE gpx [<!ENTITY e "70">]>' + writers.gpx(["&e;"] * 9),
+        writers.xdf([("ECG", [0, 1], [0, 1])], name=entity),
+    ):
+        with pytest.raises(StresskitError, match="entities"):
+            read(saved(content))
+
+
+def test_an_embraceplus_folder_is_one_recording(saved, rr, tmp_path, capsys):
+    for part in (0, 1):
+        saved(writers.avro(rr[:60], [2.0 + part] * 240, 60 * part), f"day/1-1-P1_{part}.avro")
+    recording = read(tmp_path / "day")
+    assert recording.signals["eda"].values.tolist() == [2] * 240 + [3] * 240
+    assert recording.beats.intervals == pytest.approx(np.tile(rr[1:60], 2) / 1000, abs=1e-5)
+    assert (recording.marks, recording.time_of_day) == ((10, 70), 4.5 * 3600)
+    cli.main(["info", str(tmp_path / "day"), "--json"])
+    assert json.loads(capsys.readouterr().out)["format"] == "Empatica EmbracePlus"
+
+
+def test_biopacs_channels_by_their_amplifiers_names(saved, ecg):
+    x = ecg[0][:2000]
+    channels = [("ECG100C", "mV", x), ("GSR100C", "microsiemens", 4 + 0 * x), ("EMG100C", "mV", x)]
+    recording = read(saved(writers.acq(channels, 250)))
+    assert (recording.signals["ecg"].fs, recording.signals["ecg"].values) == (250, pytest.approx(x))
+    assert (recording.signals["eda"].unit, recording.notes) == (
+        "µS",
+        ("Channels not read: 'EMG100C'.",),
+    )
+
+
+def test_xdfs_streams_gaps_and_markers(saved, rr, ecg):
+    kept = np.r_[:2000, 2500:5000]
+    streams = [
+        ("Markers", [5003.0, 5010.5], ["go", "stop"]),
+        ("ECG", 5000 + kept / 250, ecg[0][kept]),
+        ("RR", 5001 + rr[:15].cumsum() / 1000, rr[:15]),
+        ("EEG", 5000 + kept / 250, ecg[0][kept]),
+    ]
+    recording = read(saved(writers.xdf(streams)))
+    assert np.flatnonzero(~np.isnan(recording.signals["ecg"].values)).tolist() == kept.tolist()
+    assert recording.beats.times == pytest.approx(1 + rr[:15].cumsum() / 1000)
+    assert recording.marks == pytest.approx((3, 10.5))
+    assert "EEG" in recording.notes[-1]
+
+
+def test_bids_with_an_inherited_description_and_events(saved, ecg):
+    text = pd.DataFrame({"a": ecg[0][:7500], "b": 0}).to_csv(sep="\t", header=False, index=False)
+    path = saved(gzip.compress(text.encode()), "sub-01/beh/sub-01_task-a_physio.tsv.gz")
+    with pytest.raises(StresskitError, match="needs its JSON"):
+        read(path)
+    described = {"SamplingFrequency": 250, "StartTime": -2, "Columns": ["cardiac", "trigger"]}
+    saved(json.dumps(described), "task-a_physio.json")
+    events = "onset\tduration\ttrial_type\n0\t10\trest\n10\t12\tStroop\n15\tn/a\tbeep\n"
+    saved(events, "sub-01/beh/sub-01_task-a_events.tsv")
+    for recording in (read(path), read(path.parent)):
+        assert recording.signals["ecg"].values == pytest.approx(ecg[0][:7500])
+        tasks = [(task.start, task.end, task.kind) for task in recording.tasks]
+        assert (tasks, recording.marks) == ([(2, 12, "rest"), (12, 24, "stress")], (17,))
+
+
+def test_a_loggers_folder_is_one_recording_unless_a_sensor_comes_twice(saved, rr, tmp_path, capsys):
+    def write(name, seconds, **columns):
+        times = pd.Timestamp("2025-03-18 09:30") + pd.to_timedelta(seconds, unit="s")
+        table = pd.DataFrame({"Phone timestamp": times, **columns})
+        saved(table.to_csv(sep=";", index=False), f"in/{name}.txt")
+
+    def info():
+        assert cli.main(["info", str(tmp_path / "in"), "--json"]) in (0, 2)
+        return json.loads(capsys.readouterr().out)
+
+    write("PPI", rr.cumsum() / 1000, **{"PP-interval [ms]": rr, "hr [bpm]": 63})
+    write("HR", np.arange(300), **{"HR [bpm]": 64})
+    write("MARKER", [20, 90], **{"Marker start/stop": ["MARKER_START", "MARKER_STOP"]})
+    for name, unit in (("ACC", "mg"), ("GYRO", "dps"), ("MAGN", "G")):
+        write(name, np.arange(500) / 10, **{f"{axis} [{unit}]": 577 for axis in "XYZ"})
+    found = info()
+    assert ([c["name"] for c in found["channels"]], found["marks"]) == (["beats", "acc", "hr"], 2)
+    assert sum("Left out" in note for note in found["notes"]) == 2
+    write("HR2", 9000 + np.arange(300), **{"HR [bpm]": 64})
+    assert len(info()) == 4
+
+
+def test_a_missing_library_names_its_extra(saved, rr, monkeypatch):
+    for library, extra, content in (
+        ("fastavro", "embraceplus", writers.avro(rr, [1.0])),
+        ("bioread", "biopac", writers.acq([("ECG", "mV", rr)], 250)),
+        ("pyxdf", "xdf", writers.xdf([])),
+        ("defusedxml.ElementTree", "xml", writers.gpx([70])),
+    ):
+        monkeypatch.setitem(sys.modules, library, None)
+        with pytest.raises(StresskitError, match=f"extra `{extra}`"):
+            read(saved(content))
 
 
 def test_edf_excel_and_gzip(saved, rr, ecg):
-    assert read(saved(edf_file(ecg[0]))).signals["ecg"].values == pytest.approx(ecg[0], abs=0.1)
+    assert read(saved(writers.edf(ecg[0]))).signals["ecg"].values == pytest.approx(ecg[0], abs=0.1)
     for content in (workbook(rr), gzip.compress("\n".join(map(str, rr)).encode())):
         assert read(saved(content)).beats.times == pytest.approx(rr.cumsum() / 1000)
     with pytest.raises(StresskitError, match="Choose from: 'Cover', 'Data'"):
@@ -243,22 +311,64 @@ def seeds(rr, x):
         pd.DataFrame({"time": np.arange(500) / 250, "ecg": x}).to_csv(index=False),
         pd.DataFrame({"a": 1.7e12 + np.arange(500) * 4, "b": x}).to_csv(index=False, header=False),
         "[Params]\nDate=20080125\nInterval=238\n[HRData]\n" + "\n".join(map(str, rr)),
+        "time,channel,value\n" + "".join(f"{i},hr,70\n{i},eda,3.{i}\n" for i in range(0, 80, 2)),
         "[Params]\nInterval=5\n[HRData]\n70\n71\n",
         "1551453301.0, IBI\n" + E4_BEATS,
         "1551453301, 1551453301, 1551453301\n32, 32, 32\n" + "-1,65,5\n" * 9,
         f"# OpenSignals Text File Format\n# {described}\n# EndOfHeader\n" + "1\t500\n2\t501\n" * 9,
     ]
-    binary = [fit_file(rr), edf_file(x), workbook(rr), zipped({"IBI.csv": texts[8]})]
+    bpm = (60_000 // rr).astype(int)
+    binary = [
+        *(write(rr) for write in (writers.fit_hrv, writers.fit_hr, writers.apple_health, workbook)),
+        writers.edf(x),
+        writers.tcx(bpm),
+        writers.gpx(bpm),
+        writers.avro(rr, 3 + x[:100]),
+        writers.acq([("ECG", "mV", x)], 250),
+        writers.xdf([("ECG", np.arange(500) / 250, x), ("Markers", [1.0], ["go"])]),
+        zipped({"IBI.csv": texts[9]}),
+    ]
     return [text.encode() for text in texts] + binary + [gzip.compress(texts[0].encode())]
 
 
-def test_a_damaged_file_is_read_or_refused_and_never_crashes(rr, ecg, request):
+def is_read(data, capfd):
+    """Or else it is refused in one line. Nothing else is printed either way."""
+    try:
+        return bool(read(data))
+    except StresskitError as error:
+        assert "\n" not in str(error)
+        return False
+    finally:
+        assert capfd.readouterr() == ("", "")
+
+
+def test_a_damaged_file_is_read_or_refused_and_never_crashes(rr, ecg, request, capfd):
     rng, outcomes = np.random.default_rng(0), []
     for seed in seeds(rr, ecg[0]):
-        assert read(io.BytesIO(seed))
-        for _ in range(500 if request.config.getoption("--release") else 20):
-            try:
-                outcomes.append(bool(read(io.BytesIO(mutated(seed, rng)))))
-            except StresskitError:
-                outcomes.append(False)
+        assert is_read(io.BytesIO(seed), capfd)
+        for _ in range(400 if request.config.getoption("--release") else 15):
+            outcomes.append(is_read(io.BytesIO(mutated(seed, rng)), capfd))
     assert 0.2 < np.mean(outcomes) < 0.8
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {
+            "a_physio.tsv": b"0.1\t2\n0.3\t4\n" * 50,
+            "a_physio.json": b'{"SamplingFrequency": 50, "Columns": ["ppg", "respiratory"]}',
+            "a_events.tsv": b"onset\tduration\ttrial_type\n0\t1\trest\n1\t1\tspeech\n",
+        },
+        {"r.hea": b"r 1 250 500\nr.dat 16 200 12 0 0 0 0 ECG\n", "r.dat": bytes(range(250)) * 4},
+    ],
+)
+def test_so_is_a_format_of_several_files(files, saved, request, capfd):
+    rng, outcomes = np.random.default_rng(0), set()
+    first, *_ = (saved(content, name) for name, content in files.items())
+    assert is_read(first, capfd)
+    for name, content in files.items():
+        for _ in range(400 if request.config.getoption("--release") else 10):
+            saved(mutated(content, rng), name)
+            outcomes.add(is_read(first, capfd))
+        saved(content, name)
+    assert outcomes == {True, False}

@@ -1,26 +1,61 @@
 """The table of formats. A new one is a module with `recognises` and `read`, and a row here."""
 
+import contextlib
+from collections.abc import Sequence
+
 from stresskit.errors import StresskitError
 from stresskit.io._export import Export, Options
 from stresskit.io._text import File
-from stresskit.io.formats import e4, edf, excel, fit, hrm, opensignals, table, wfdb
+from stresskit.io.formats import (
+    apple_health,
+    bids,
+    biopac,
+    e4,
+    edf,
+    embraceplus,
+    excel,
+    fit,
+    hrm,
+    opensignals,
+    polar_logger,
+    table,
+    tracks,
+    wfdb,
+    xdf,
+)
 
 # The first to recognise a file reads it. Those that look at its text come after the binary ones.
 FORMATS = (
     fit,
     edf,
+    embraceplus,
+    biopac,
+    xdf,
+    apple_health,
+    tracks,
+    bids,
+    polar_logger,
     hrm,
     opensignals,
     e4,
     wfdb,
     table,
 )
+# The devices that write one recording as a folder of files.
+SESSIONS = (e4, embraceplus, polar_logger)
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or a locked Excel file. Save it as .xlsx or CSV",
     b"%PDF": "a PDF. Export the data as CSV",
     b"MATLAB": "a MATLAB file. Load it with scipy.io.loadmat, and give stresskit.read the array",
     b"\x93NUMPY": "a NumPy file. Load it with numpy.load, and give stresskit.read the array",
 }
+
+
+def one_session(files: Sequence[File]) -> bool:
+    """Whether these are the files that one device wrote for one recording."""
+    with contextlib.suppress(StresskitError, OSError):
+        return any(device.one_session(files) for device in SESSIONS)
+    return False
 
 
 def read(file: File, options: Options) -> Export:
@@ -30,4 +65,6 @@ def read(file: File, options: Options) -> Export:
     for module in FORMATS:
         if module.recognises(file):
             return module.read(file, options)
-    raise StresskitError("It is XML, HTML or JSON, and not a table. Export it as CSV or FIT.")
+    raise StresskitError(
+        "It is XML, HTML or JSON of a kind that stresskit does not read. Export it as CSV."
+    )

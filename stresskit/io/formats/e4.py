@@ -1,6 +1,7 @@
 """An Empatica E4's files: the start in every column, and then the rate or IBI.csv's rows."""
 
 import re
+from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -47,6 +48,10 @@ def recognises(file: File) -> bool:
     if len(start) == 2:
         return (alike or start[1].lower() == "ibi") and bool((rates[:1] < 1e7).all())
     return alike and len(start) == len(rates) in (1, 3) and rates[0] in _RATES
+
+
+def one_session(files: Sequence[File]) -> bool:
+    return any(has_its_name(f.source.name) and f.source.size >= 8 and recognises(f) for f in files)
 
 
 def _beats(export: Export, cells: pd.DataFrame) -> Export:

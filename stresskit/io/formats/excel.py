@@ -2,7 +2,6 @@
 
 import csv
 import io
-import warnings
 from datetime import timedelta
 
 from stresskit.errors import StresskitError
@@ -22,7 +21,7 @@ def sheets(source: Source, wanted: str | None) -> dict[str, File]:
     """A workbook's visible sheets, as text with tabs. A formula gives its stored value."""
     import openpyxl
 
-    with damaged("Excel workbook"), source.open() as file, warnings.catch_warnings(action="ignore"):
+    with damaged("Excel workbook"), source.open() as file:
         book, found = openpyxl.load_workbook(file, read_only=True, data_only=True), {}
         for sheet in book.worksheets:
             if sheet.title == wanted or (wanted is None and sheet.sheet_state == "visible"):

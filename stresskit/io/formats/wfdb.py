@@ -1,7 +1,6 @@
 """PhysioNet's WFDB records, through wfdb. A header stands for its files of samples."""
 
 import re
-import warnings
 from pathlib import Path
 
 from stresskit.errors import StresskitError
@@ -39,7 +38,7 @@ def read(file: File, options: Options) -> Export:
     size = sum(from_path(path.parent / name).size for name in set(files))
     if len(stated) < 3 and not options.fs:  # WFDB's tools would assume 250 Hz.
         raise StresskitError("Its header states no sampling rate. Give it with --fs HZ.")
-    with damaged("WFDB record"), warnings.catch_warnings(action="ignore"):
+    with damaged("WFDB record"):
         stem = str(path.absolute().with_suffix(""))
         if (wfdb.rdheader(stem).sig_len or 0) > 20 * size:
             raise StresskitError("Its header promises far more samples than its files hold.")

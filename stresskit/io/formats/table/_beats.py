@@ -11,21 +11,37 @@ from stresskit.io._cells import numbers
 from stresskit.io._export import SECONDS, Export, Options, quoted
 from stresskit.io._names import Name
 from stresskit.io._times import Stamps
-from stresskit.recording import Array
+from stresskit.recording import Array, Mask
 
+USUAL_RR_S = 0.8
 OWN_ZERO_S = 60.0  # A time column that starts within this of zero keeps its zero.
 
 
 def in_seconds(values: Array, name: Name, options: Options, notes: list[str]) -> Array:
     """In seconds. No heartbeat is plausible in both units, so the values outrank the header."""
-    usual = _content.usual(values)
-    unit = _content.scale_of(usual)
-    if name.unit == "samples" and options.fs:
-        return values / options.fs
-    if name.unit == "samples":
+    usual, fs = _content.usual(values), options.fs or np.nan
+    unit, stated = _content.scale_of(usual), options.unit or name.unit
+    if stated.startswith("1/") and _content.scale_of(usual / int(stated[2:])) == "s":
+        return values / int(stated[2:])
+    if stated == "samples" and options.fs:
+        return values / fs
+    if (
+        not stated
+        and _content.scale_of(usual / fs) == "s"
+        and not (_content.known(values) % 1).any()
+    ):
+        # Whole numbers may fit both as samples and as ms. The one nearer a usual heartbeat wins.
+        as_samples, as_ms = np.abs(np.log(usual / np.array([fs, 1000]) / USUAL_RR_S))
+        if as_samples < as_ms:
+            notes.append(
+                f"Its intervals are taken as samples at {fs:g} Hz. If not, give --unit ms."
+            )
+            return values / fs
+    if stated == "samples":
         raise StresskitError("Its intervals are in samples. Give the sampling rate with --fs HZ.")
     if unit is None or unit != (options.unit or unit):
         hint = "heart rate in bpm; if so, give --kind hr" if _content.is_rate(values) else ""
+        hint = hint and f"{hint}. If it counts samples, give --fs HZ"
         raise StresskitError(
             f"Its usual interval, {usual:.4g}, is no heartbeat in {options.unit or 's or ms'}"
             + (f". It looks like {hint}." if hint else ". Check --unit, --column and --kind.")
@@ -62,7 +78,8 @@ def peak_times(cells: pd.Series, name: Name, options: Options, notes: list[str])
     return Stamps(values * SECONDS[options.unit or _content.scale_of(step) or unit or "s"])
 
 
-def add_peaks(export: Export, stamps: Stamps) -> None:
+def add_peaks(export: Export, stamps: Stamps, invalid: Mask) -> None:
+    """`invalid` is about the interval that ends at each peak."""
     peaks = stamps.seconds[np.diff(stamps.seconds, prepend=-np.inf) != 0]
     if (np.diff(peaks) < 0).any():
         raise StresskitError("The times of its beats go backwards. Sort them, or split the file.")
@@ -73,9 +90,9 @@ def add_peaks(export: Export, stamps: Stamps) -> None:
         )
     own = stamps.clock == "elapsed" and 0 <= peaks[0] < OWN_ZERO_S
     export.start = stamps.at(0.0 if own else peaks[0])
-    export.beats = _channels.shifted(
-        _timing.beats_of(np.diff(peaks), None, [])[0], peaks[0] - export.start.seconds
-    )
+    blank = invalid[1:] if len(invalid) == len(peaks) else None
+    beats, _ = _timing.beats_of(np.diff(peaks), None, [], invalid=blank)
+    export.beats = _channels.shifted(beats, peaks[0] - export.start.seconds)
 
 
 def not_peaks(series: dict[str, Array], name: Name, notes: list[str]) -> dict[str, Array]:
@@ -90,3 +107,13 @@ def not_peaks(series: dict[str, Array], name: Name, notes: list[str]) -> dict[st
             "with --column, or say what it is with --kind."
         )
     return series
+
+
+def marked_peaks(marks: Array, stamps: Stamps | None, options: Options) -> Stamps:
+    """The times of the ones among zeros. A mark may be several rows wide."""
+    rows = np.flatnonzero(np.diff(np.nan_to_num(marks), prepend=0) > 0)
+    if stamps is not None:
+        return replace(stamps, seconds=_content.known(stamps.seconds[rows]))
+    if not options.fs:
+        raise StresskitError("It marks beats among samples. Give the sampling rate with --fs HZ.")
+    return Stamps(rows / options.fs)

@@ -10,13 +10,14 @@ from stresskit.errors import StresskitError
 from stresskit.io import _channels, _content, _times, _timing
 from stresskit.io._cells import numbers, texts
 from stresskit.io._export import SECONDS, Export, Moment, Options, check_span, quoted
-from stresskit.io._names import Name, best, words
+from stresskit.io._names import SIGNAL_ROLES, Name, best, words
 from stresskit.io._text import Table
 from stresskit.io._times import Stamps
 from stresskit.io.formats.table._beats import (
     OWN_ZERO_S,
     add_peaks,
     in_seconds,
+    marked_peaks,
     not_peaks,
     peak_times,
 )
@@ -27,15 +28,16 @@ from stresskit.io.formats.table._columns import (
     roles_of,
     stated_rate,
 )
-from stresskit.io.formats.table._rows import one_interval_a_row, with_blank_stretches
+from stresskit.io.formats.table._rows import invalid_rows, one_interval_a_row, with_blank_stretches
 from stresskit.io.formats.table._stamps import (
     counted_stamps,
     first_stamp,
     in_order,
+    stated_start,
     time_columns,
     written_stamps,
 )
-from stresskit.recording import Array, Signal
+from stresskit.recording import Array, Mask, Signal
 
 # A header's words, and the app that writes them.
 _APPS = {
@@ -46,7 +48,7 @@ _APPS = {
 _GENERIC = r"(values?|data|signal|pulse|x|y|ch|channel|col|column)? ?\d*"
 
 
-def _check_one_person(cells: pd.Series) -> None:
+def check_one_person(cells: pd.Series) -> None:
     if len(people := [p for p in texts(cells.drop_duplicates()).unique() if p]) > 1:
         raise StresskitError(
             f"It holds several people, such as {quoted(people[0])} and {quoted(people[1])}. "
@@ -59,6 +61,7 @@ def _fill(
     series: dict[str, Array],
     names: dict[str, Name],
     stamps: Stamps | None,
+    invalid: Mask,
     options: Options,
 ) -> None:
     """Time each series. Intervals of "rr" are in seconds by now."""
@@ -67,13 +70,15 @@ def _fill(
     if times is not None and not own:
         zero = float(times.min())
     if "rr" in series:
-        beats, began = _timing.beats_of(series.pop("rr"), times, notes)
+        beats, began = _timing.beats_of(series.pop("rr"), times, notes, invalid=invalid)
         zero = 0.0 if own and began > 0 else began
         export.beats = _channels.shifted(beats, began - zero)
         if times is None and not options.fs:
             series = {}  # Other columns have a value for each beat, and no rate.
+    for role in set(series) & set(HEART_ROLES) if invalid.any() else ():
+        series[role] = np.where(invalid, np.nan, series[role])
     if series and times is None and not options.fs:
-        what = "heart rate" if "hr" in series else "a waveform"
+        what = {"hr": "heart rate", "temp": "temperature"}.get(next(iter(series)), "a waveform")
         raise StresskitError(
             f"It holds {what}, but no times and no sampling rate. Give the rate with --fs HZ."
         )
@@ -113,20 +118,24 @@ def _fill(
     export.start = Moment() if stamps is None else stamps.at(zero)
 
 
-def read_table(table: Table, options: Options) -> Export:
+def read_wide(table: Table, options: Options) -> Export:
     header = " ".join(map(words, table.names))
     export = Export(next((app for app in _APPS if re.search(_APPS[app], header)), "table"))
     names, notes = roles_of(table), export.notes
     options = replace(options, fs=options.fs or stated_rate(table))
     chosen = columns_to_read(names, options, notes)
     timed, people = time_columns(table, names, chosen), best(names, "person")[:1]
-    cells = table.load(sorted({*timed, *people, *(p for ps in chosen.values() for p in ps)}))
+    flags = {p: name for p, name in enumerate(names) if name.role in ("flag", "label")}
+    cells = table.load(
+        sorted({*timed, *people, *flags, *(p for ps in chosen.values() for p in ps)})
+    )
     for place in people:
-        _check_one_person(cells[place])
+        check_one_person(cells[place])
     if "rr" in chosen:
         cells = one_interval_a_row(cells, chosen["rr"][0])
     elif options.fs and not timed:
         cells = with_blank_stretches(cells, notes)
+    invalid = invalid_rows(cells, flags, notes)
 
     role, (place, *_) = next(iter(chosen.items()))
     name, dated = names[place], _times.holds_times(table.peek[place])
@@ -135,17 +144,6 @@ def read_table(table: Table, options: Options) -> Export:
                                        for p in places]), axis=1 if len(places) == 1 else ())
         for r, places in chosen.items()
     }  # fmt: skip
-    if dated or (role in ("", "rr", "beats") and _content.rises(series[role])):
-        if role == "rr":
-            notes.append("The values keep rising, so they are read as beats' times, not intervals.")
-        add_peaks(export, peak_times(cells[place], name, options, notes))
-        return export
-    if all(np.isnan(values).all() for values in series.values()):
-        raise StresskitError(f"The column {listed(names, [place])} holds no numbers.")
-    if role == "beats":
-        series = not_peaks(series, name, notes)
-        role = next(iter(series))
-        name = names[chosen.setdefault(role, [place])[0]]
 
     def stamps_for(role: str) -> Stamps | None:
         if not timed:
@@ -159,6 +157,22 @@ def read_table(table: Table, options: Options) -> Export:
             return None  # It only numbers the beats.
         return counted_stamps(names[timed[0]], values, role, beat_s, options)
 
+    could_be_peaks = role in ("", "rr", "beats")
+    if dated or (could_be_peaks and _content.rises(series[role])):
+        if role == "rr":
+            notes.append("The values keep rising, so they are read as beats' times, not intervals.")
+        add_peaks(export, peak_times(cells[place], name, options, notes), invalid)
+        return _noted(export, table, names, chosen, options)
+    if could_be_peaks and _content.are_marks(series[role]) and not {"ecg", "ppg"} & set(series):
+        notes.append("Its ones among zeros are read as the marks of beats.")
+        add_peaks(export, marked_peaks(series[role], stamps_for("ecg"), options), invalid[:0])
+        return _noted(export, table, names, chosen, options)
+    if all(np.isnan(values).all() for values in series.values()):
+        raise StresskitError(f"The column {listed(names, [place])} holds no numbers.")
+    if role == "beats":
+        series = not_peaks(series, name, notes)
+        role = next(iter(series))
+        name = names[chosen.setdefault(role, [place])[0]]
     if not role:
         values = series[""]
         likely = "rr" if _content.is_intervals(values) and not options.fs else ""
@@ -177,13 +191,34 @@ def read_table(table: Table, options: Options) -> Export:
     role = next(iter(series))
     stamps = stamps_for(role)
     if stamps is not None:
-        stamps, rows = in_order(stamps, cells.index.to_numpy(), options, notes)
-        series = {r: values[rows] for r, values in series.items()}
-    _fill(export, series, named, stamps, options)
+        stamps, rows = in_order(stamps, cells.index.to_numpy(), role, options, notes)
+        series, invalid = {r: values[rows] for r, values in series.items()}, invalid[rows]
+    _fill(export, series, named, stamps, invalid, options)
     if export.start.clock == "elapsed" and timed:
         export.start = first_stamp(table, names, timed) or export.start
     if export.format == "table" and export.beats and len(names) == 1:
         export.format = "RR text"
+    return _noted(export, table, names, chosen, options)
+
+
+def _noted(
+    export: Export, table: Table, names: list[Name], chosen: dict[str, list[int]], options: Options
+) -> Export:
+    """With the start that the header states, and a note of the columns that gave nothing."""
+    if export.start == Moment() and (start := stated_start(table)):
+        export.start = start
+    kept = {*export.signals, *["rr" if "rr" in chosen else next(iter(chosen))] * bool(export.beats)}
+    read = {place for role in kept & set(chosen) for place in chosen[role]}
+    if options.column is None:
+        export.notes += _channels.unread(
+            [
+                name.text or str(place + 1)
+                for place, name in enumerate(names)
+                if place not in read
+                and name.role in ("", "other", *SIGNAL_ROLES)
+                and not np.isnan(numbers(table.peek[place])).all()
+            ]
+        )
     return export
 
 

@@ -1,13 +1,19 @@
-"""Tables whose rows are not one to a beat, or one to a sample."""
+"""Rows that are not one to a beat or one to a sample, and rows that a device disowns."""
+
+import re
 
 import numpy as np
 import pandas as pd
 
-from stresskit.io._cells import texts
+from stresskit.io._cells import numbers, texts
+from stresskit.io._export import quoted
+from stresskit.io._names import Name, words
+from stresskit.recording import Mask
 
 INTERVAL = r"(?:\d{3,4}(?:\.\d+)?|\d\.\d+)"  # Unlike either part of "1 114".
 SEVERAL = rf"\[?{INTERVAL}(?:(?:, |[ |;/]) *{INTERVAL})+\]?"
 LEAST_BLANK_ROWS = 25
+NORMAL_BEATS = ("N", "L", "R")  # In PhysioNet's labels. The last two have a bundle branch block.
 
 
 def one_interval_a_row(cells: pd.DataFrame, place: int) -> pd.DataFrame:
@@ -31,3 +37,32 @@ def with_blank_stretches(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     blank = np.concatenate([np.arange(rows[i] + 1, rows[i + 1]) for i in before])
     notes.append(f"Long runs of empty rows count as missing samples: {len(blank):,}.")
     return cells.reindex(np.union1d(rows, blank))
+
+
+def are_beat_labels(cells: pd.Series) -> bool:
+    labels = texts(cells)
+    return bool((labels.str.len() <= 1).all() and labels.isin(NORMAL_BEATS).mean() > 0.5)
+
+
+def _flagged(name: Name, cells: pd.Series) -> Mask:
+    if name.role == "label":  # An odd beat spoils the interval after it too.
+        odd = ~texts(cells).isin([*NORMAL_BEATS, ""]).to_numpy()
+        return odd | np.r_[False, odd[:-1]]
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    said = texts(pd.Series(distinct)).str.lower()
+    flags = numbers(said.map(lambda x: {"true": 1, "yes": 1, "false": 0, "no": 0}.get(x, x)))[codes]
+    if not re.search(r"(?<!not )\b(valid|contact)\b", words(name.text)):
+        return flags == 1
+    # A sensor that cannot sense contact reports none throughout.
+    return (flags == 0) & ("valid" in words(name.text) or np.mean(flags == 1) > 0.5)
+
+
+def invalid_rows(cells: pd.DataFrame, flags: dict[int, Name], notes: list[str]) -> Mask:
+    """The rows that a column of flags, or of beats' labels, says not to trust."""
+    invalid = np.zeros(len(cells), dtype=bool)
+    for place, name in flags.items():
+        invalid |= (found := _flagged(name, cells[place]))
+        if found.any():
+            by = quoted(name.text) if name.text else "the beats' labels"
+            notes.append(f"Rows that are invalid by {by} count as missing: {found.sum():,}.")
+    return invalid

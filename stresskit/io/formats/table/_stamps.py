@@ -1,5 +1,6 @@
 """Which of a table's columns times its rows, and in what unit."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,11 @@ from stresskit.io._names import Name, best, words
 from stresskit.io._text import Table
 from stresskit.io._times import Stamps
 from stresskit.recording import Array
+
+UNITS = ("s", "ms", "us", "ns")
+_DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[a-z]{3,9})[-/. ]\d{4}|[a-z]+ \d\d?, \d{4}"
+_CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m\b)?(?: ?(?:z\b|utc\b|[-+]\d\d:?\d\d))?"
+_NO_START = r"\W*(\w+ ){0,2}(birth|export|generat|creat|print|saved|end|stop|duration)"
 
 
 def time_columns(table: Table, names: list[Name], chosen: dict[str, list[int]]) -> list[int]:
@@ -48,7 +54,7 @@ def _unit_of_time(name: Name, values: Array, role: str, beat_s: float, options: 
     if options.time_unit:
         return SECONDS[options.time_unit]
     if role == "rr":
-        fits = [u for u in (name.unit, "s", "ms") if 0.4 < step * SECONDS.get(u, 0) / beat_s < 9]
+        fits = [u for u in (name.unit, *UNITS) if 0.4 < step * SECONDS.get(u, 0) / beat_s < 9]
         if options.fs and name.unit not in fits and 0.7 < step / options.fs / beat_s < 1.5:
             return 1 / options.fs
         if not fits and step:
@@ -70,16 +76,24 @@ def _unit_of_time(name: Name, values: Array, role: str, beat_s: float, options: 
     if options.fs:
         rows = step * options.fs
         return min(SECONDS.values(), key=lambda unit: abs(np.log(unit * rows + 1e-30)))
-    return 1e-3 if step > (0.1 if fast else 120 if role == "hr" else 1.5) else 1.0
+    if step <= (0.1 if fast else 120 if role == "hr" else 1.5):
+        return 1.0
+    longest = 0.1 if fast else 900 if role == "hr" else 120
+    return next((SECONDS[u] for u in UNITS[1:] if step * SECONDS[u] <= longest), 1e-3)
 
 
 def counted_stamps(name: Name, values: Array, role: str, beat_s: float, options: Options) -> Stamps:
-    known = _content.known(values)
-    if not len(known):
+    if not np.isnan(values).any():
+        values = _timing.unwrapped(values)
+    if not (known := _content.known(values)).any():
         return Stamps(values)
     epoch, stated = _times.from_epoch(values), SECONDS.get(options.time_unit or name.unit, 0.0)
     # Polar's sensors count from 2000, or from when they were reset.
-    if epoch and "sensor" not in words(name.text) and np.median(known) < 2 * known[0]:
+    if (
+        epoch
+        and "sensor" not in words(name.text)
+        and np.median(known) < 2 * known[np.argmax(known != 0)]
+    ):
         scale = np.nanmedian(epoch.seconds) / np.median(known)
         if np.isclose(scale, stated or scale, atol=0):
             return epoch
@@ -91,7 +105,7 @@ def counted_stamps(name: Name, values: Array, role: str, beat_s: float, options:
 
 
 def in_order(
-    stamps: Stamps, rows: np.ndarray, options: Options, notes: list[str]
+    stamps: Stamps, rows: np.ndarray, role: str, options: Options, notes: list[str]
 ) -> tuple[Stamps, np.ndarray]:
     """The known stamps in order, and the place of each one's row."""
     known = ~np.isnan(stamps.seconds)
@@ -101,9 +115,11 @@ def in_order(
         notes.append(
             f"Rows with no time are left out: {(~known).sum():,}, such as row {rows[~known][0]}."
         )
-    check_span(0 if stamps.clock == "day" else np.ptp(stamps.seconds[known]))
-    stamps = _times.continuous(replace(stamps, seconds=stamps.seconds[known]), options.zone, notes)
-    order = _timing.order(stamps.seconds, rows[known])
+    times = stamps.seconds[known]
+    if stamps.clock not in ("day", "hour"):
+        check_span(np.ptp(times := _timing.mended(times, notes)))
+    stamps = _times.continuous(replace(stamps, seconds=times), options.zone, notes)
+    order = _timing.order(stamps.seconds, rows[known], _timing.BATCH_S if role == "rr" else 2.0)
     return replace(stamps, seconds=stamps.seconds[order]), np.flatnonzero(known)[order]
 
 
@@ -115,3 +131,19 @@ def first_stamp(table: Table, names: list[Name], timed: list[int]) -> Moment | N
             if stamps.clock != "hour" and not np.isnan(stamps.seconds[0]):
                 return stamps.at(stamps.seconds[0])
     return None
+
+
+def stated_start(table: Table) -> Moment | None:
+    """The date and time at which the lines above a table say that the recording began."""
+    lines = [*table.above.splitlines(), *table.names[:1]]
+    text = "\n".join(line[:500] for line in lines if not re.match(_NO_START, line, re.I))
+    if not (
+        re.search(r"(?i)start|record|date|beg[ai]n", text) and (day := re.search(_DATE, text, re.I))
+    ):
+        return None
+    clock = re.match(rf"[\sT,;|\"]*({_CLOCK})", text[day.end() :], re.I)
+    if not (clock := clock or re.search(rf"\b(?:start|time)\W+({_CLOCK})", text, re.I)):
+        return None
+    date = re.sub(r"^(\d\d)-(\d\d)-", r"\1.\2.", day[0])  # With dashes, the day is first.
+    stamps = _times.parse(pd.Series([f"{date} {clock[1]}"], dtype=object))
+    return None if np.isnan(stamps.seconds[0]) else stamps.at(stamps.seconds[0])
