@@ -8,7 +8,17 @@ from numpydoc.docscrape import NumpyDocString
 
 from tools import reference
 
-PACKAGES = ("book", "datasets", "plots", "report", "simulate", "teaching", "widgets")
+PACKAGES = (
+    "book",
+    "datasets",
+    "io",
+    "plots",
+    "report",
+    "signals",
+    "simulate",
+    "teaching",
+    "widgets",
+)
 
 
 def callables():

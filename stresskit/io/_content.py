@@ -116,7 +116,8 @@ def guess(values: Array, fs: float | None, *, could_be_rate: bool) -> str:
                 f"Its values look like heart rate in bpm, and not like a waveform at {fs:g} Hz. "
                 "Give --kind hr with its true rate, or --kind ecg or --kind ppg."
             )
-        if intervals and len(values) < 60 * fs and np.ptp(known(values)):
+        counts = not (known(values) % 1).any() and is_intervals(values / fs)
+        if (intervals or counts) and len(values) < 60 * fs and np.ptp(known(values)):
             raise StresskitError(
                 f"Its values look like RR intervals, and not like a waveform at {fs:g} Hz. "
                 "Give --kind rr, or --kind ecg or --kind ppg."

@@ -30,7 +30,7 @@ _UNITS = {
 # The first that matches wins. Each is matched against whole words.
 _ROLES = {
     "flag": "blocker|(in)?valid|art[ie]facts?|ectopic|leads? off|contact",
-    "other": "gyro\\w*|dps|mag|magn\\w*|gauss|e[emo]g",
+    "other": "gyro\\w*|dps|mag|magn\\w*|gauss|ut|^resistance$|^(?!.*e[ck]g).*e[emo]g",
     "": "quality|status|flags?|error|confidence|labels?|zone|range|hrv"
     "|rmssd|sdnn|sd|max|battery|bmp\\d*|variability|offset|timezone|resting"
     "|(breath|breathing|resp|respiration|respiratory) (rate|interval)|sampl(e|ing) (rate|interval)",
@@ -75,7 +75,8 @@ def words(text: str) -> str:
 
 
 def is_prose(text: str) -> bool:
-    return len(text.split()) >= PROSE_WORDS
+    """Whether a header is a sentence or a comment of several words, and not a column's name."""
+    return len(text.split()) >= (3 if text.startswith(("# ", "// ")) else PROSE_WORDS)
 
 
 def unit_of(text: str) -> str:
@@ -83,7 +84,7 @@ def unit_of(text: str) -> str:
     if (fraction := _FRACTION.search(text)) and (parts := int(fraction[1] or fraction[2])):
         return f"1/{parts}"
     if is_prose(text):  # In a sentence, "a sample recording" states no unit.
-        text = " ".join(re.findall(r"(?i)(?:\bin |[(\[])(\w+)", text))
+        text = " ".join(re.findall(r"(?i)(?:\bin |[(\[]|\b(?=[mµμun][sv]\b))(\w+)", text))
     found = (u for w in words(text).split()[::-1] for u in _UNITS if re.fullmatch(_UNITS[u], w))
     return next(found, "")
 

@@ -27,6 +27,16 @@ def activity_level(recording: Recording) -> Signal:
     """For each 10 s from time 0, the SD of the acceleration's magnitude, or else counts a second.
 
     A block with under a quarter of its samples is NaN.
+
+    Parameters
+    ----------
+    recording : Recording
+        With the channel "acc" (g) or "counts".
+
+    Returns
+    -------
+    Signal
+        At 0.1 Hz, in g or in counts a second.
     """
     name = _channel(recording)
     signal = recording.signals[name]
@@ -46,6 +56,18 @@ def activity_threshold(level: Signal, share: float = ACTIVITY_SHARE) -> float:
     """`share` of the way from the 1st to the 99th percentile of an `activity_level`.
 
     Departure: it is never under 0.03 g, or 100 counts a minute.
+
+    Parameters
+    ----------
+    level : Signal
+        From `activity_level`.
+    share : float
+        From 0 to 1: where the threshold lies between the lowest and the highest level.
+
+    Returns
+    -------
+    float
+        In the level's unit.
     """
     check_range("share", share, 0, 1)
     floor = FLOORS["acc" if level.unit == "g" else "counts"]
@@ -56,7 +78,20 @@ def activity_threshold(level: Signal, share: float = ACTIVITY_SHARE) -> float:
 
 
 def detect_activity(recording: Recording, *, share: float = ACTIVITY_SHARE) -> Signal:
-    """For each 10 s from time 0: 1 if the wearer was active, 0 if still, NaN if unknown."""
+    """For each 10 s from time 0: 1 if the wearer was active, 0 if still, NaN if unknown.
+
+    Parameters
+    ----------
+    recording : Recording
+        With the channel "acc" (g) or "counts".
+    share : float
+        From 0 to 1: where the threshold lies between the lowest and the highest level.
+
+    Returns
+    -------
+    Signal
+        At 0.1 Hz.
+    """
     level = activity_level(recording)
     active = level.values > activity_threshold(level, share)
     return Signal(np.where(np.isnan(level.values), np.nan, active), level.fs)

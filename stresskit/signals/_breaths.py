@@ -136,7 +136,22 @@ def _smooth(slow: Signal) -> Array:
 
 
 def breath_curves(resp: ArrayLike, fs: float, *, curve_s: float = CURVE_S) -> tuple[Signal, Signal]:
-    """The smoothed signal and the moving-average curve that `detect_breaths` works from."""
+    """The smoothed signal and the moving-average curve that `detect_breaths` works from.
+
+    Parameters
+    ----------
+    resp : array
+        Respiration in any unit, at 3 Hz or more. NaN marks missing samples.
+    fs : float
+        The sampling rate in Hz.
+    curve_s : float
+        The width of the moving average, in seconds.
+
+    Returns
+    -------
+    tuple of Signal
+        Both in the input's unit, at under 40 Hz.
+    """
     slow = slow_down(waveform(resp, fs, "respiration signal", LOWEST_RESP_HZ), fs)
     check_range("curve_s", curve_s, 1, 120)
     if not len(slow.values):
@@ -175,6 +190,28 @@ def detect_breaths(
     "plarre" (Plarre 2011, section 4.1) takes the peaks above each minute's 75th percentile that
     are 1.5 s apart or more. It ignores `curve_s` and `amplitude_share`.
 
+    Parameters
+    ----------
+    resp : array
+        Respiration in any unit, at 3 Hz or more. NaN marks missing samples.
+    fs : float
+        The sampling rate in Hz.
+    method : {"prominence", "cstress", "plarre"}
+        The detector: ours, or a paper's.
+    curve_s : float
+        The width of the moving average, in seconds.
+    amplitude_share : float
+        The least depth of a breath, as a share of the usual one.
+    duration_s : tuple of float
+        The shortest and the longest breath, in seconds.
+
+    Returns
+    -------
+    DataFrame
+        Times in seconds from the first sample, and `amplitude` in the signal's unit.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> from stresskit.signals import detect_breaths
     >>> chest = np.sin(2 * np.pi * np.arange(0, 60, 0.04) / 4)  # A breath every 4 s.

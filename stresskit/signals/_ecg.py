@@ -61,6 +61,20 @@ def find_beats(ecg: ArrayLike, fs: float, *, fill_samples: int = 0) -> FoundBeat
     Departure: cStress's software judges 2 s windows by shares of its sensor's 12-bit range. These
     rules use no unit, so that they hold for any sensor: a beat is sound if its filtered shape
     correlates at 0.85 with the median beat around it, and most of its neighbours' at 0.94.
+
+    Parameters
+    ----------
+    ecg : array
+        An ECG in any unit, at 45 Hz or more. NaN marks missing samples.
+    fs : float
+        The sampling rate in Hz.
+    fill_samples : int
+        The most samples in a gap that is filled first.
+
+    Returns
+    -------
+    FoundBeats
+        `beats`, and `flaws` as (start, end, cause), in seconds from the first sample.
     """
     raw = waveform(ecg, fs, "ECG", LOWEST_ECG_HZ)
     samples = fill_gaps(raw, longest=fill_samples) if fill_samples else raw

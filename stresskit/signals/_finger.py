@@ -26,6 +26,16 @@ def finger_traces(frames: Iterable[ArrayLike]) -> pd.DataFrame:
     """For each RGB frame, the `entropy` of its red values in bits, and its mean `red` and `green`.
 
     Frames are read one at a time, so a generator needs the memory of only one.
+
+    Parameters
+    ----------
+    frames : iterable of arrays
+        Each is uint8, by row, column and RGB.
+
+    Returns
+    -------
+    DataFrame
+        A row a frame. Colours run from 0 to 255.
     """
     rows = np.fromiter(map(_summary, frames), dtype=(float, 3))
     return pd.DataFrame(rows, columns=["entropy", "red", "green"])

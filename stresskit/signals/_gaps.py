@@ -14,6 +14,18 @@ def fill_gaps(samples: ArrayLike, *, longest: int = PACKET_SAMPLES) -> Array:
 
     Each curve meets the value and the slope on both sides. A longer gap could hide a whole peak,
     and stays NaN; so does one without two known samples on each side.
+
+    Parameters
+    ----------
+    samples : array
+        One channel, with NaN for what is missing.
+    longest : int
+        The most samples in a gap that is filled.
+
+    Returns
+    -------
+    ndarray
+        The same number of samples.
     """
     check_range("longest", longest, 0, np.inf)
     x = waveform(samples, 1, "signal", 0)

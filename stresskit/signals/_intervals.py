@@ -31,6 +31,16 @@ def criterion_beat_difference(beats: Beats) -> float:
 
     It lies midway between the largest step expected of true beats and the smallest expected of an
     artefact (Berntson 1990), and is at least 0.2 s.
+
+    Parameters
+    ----------
+    beats : Beats
+        Intervals in seconds.
+
+    Returns
+    -------
+    float
+        In seconds.
     """
     rr = _in_range(beats)
     steps = np.abs(np.diff(rr, prepend=np.nan))[beats.adjacent]
@@ -97,6 +107,20 @@ def screen_beats(beats: Beats, rule: str = "cbd", *, limit: float | None = None)
     "adaptive" is ours, and catches what is too small for "cbd", which it includes: an early beat,
     or a strap's filler. It also rejects up to six intervals between a jump and a jump back, each
     of over `limit` (4.5) times the median step of the minute around.
+
+    Parameters
+    ----------
+    beats : Beats
+        Intervals in seconds.
+    rule : {"cbd", "quartile", "adaptive", "none"}
+        Which rule to apply.
+    limit : float, optional
+        The rule's threshold, in the unit given above.
+
+    Returns
+    -------
+    Beats
+        With the same times.
     """
     check_choice("beat rule", rule, BEAT_RULES)
     if limit is not None:

@@ -56,7 +56,20 @@ def _band_pass(x: Array, fs: float, band: tuple[float, float]) -> Array:
 
 
 def detrend_pulse(ppg: ArrayLike, fs: float) -> Array:
-    """Cho's equation 2: the wave at 256 Hz, by a spline, minus its one-second moving average."""
+    """Cho's equation 2: the wave at 256 Hz, by a spline, minus its one-second moving average.
+
+    Parameters
+    ----------
+    ppg : array
+        A pulse wave in any unit, at 10 Hz or more.
+    fs : float
+        The sampling rate in Hz.
+
+    Returns
+    -------
+    ndarray
+        At 256 Hz, in the wave's unit.
+    """
     x = waveform(ppg, fs, "pulse wave", LOWEST_HZ)
     if len(x) < fs or not np.isfinite(x).all():
         raise StresskitError("Detrending needs at least 1 s of pulse wave with no missing sample.")
@@ -124,6 +137,22 @@ def detect_pulses(ppg: ArrayLike, fs: float, *, method: str = "rises") -> Array:
     a strong reflected wave. Neither finds anything in missing or stuck signal, but both find
     peaks in noise: `measure_pulse` says whether they are pulses.
 
+    Parameters
+    ----------
+    ppg : array
+        A pulse wave in any unit, at 10 Hz or more.
+    fs : float
+        The sampling rate in Hz.
+    method : {"rises", "cho"}
+        The detector: ours, or the paper's.
+
+    Returns
+    -------
+    ndarray
+        Seconds from the first sample.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> from stresskit.signals import detect_pulses
     >>> wave = np.sin(2 * np.pi * np.arange(0, 20, 1 / 64) / 0.8)
@@ -145,7 +174,22 @@ def detect_pulses(ppg: ArrayLike, fs: float, *, method: str = "rises") -> Array:
 
 
 def band_share(values: ArrayLike, fs: float, band: tuple[float, float]) -> float:
-    """Cho's equation 3, the quality index: the share of power in `band` (Hz). NaN if flat."""
+    """Cho's equation 3, the quality index: the share of power in `band` (Hz). NaN if flat.
+
+    Parameters
+    ----------
+    values : array
+        One channel, in any unit.
+    fs : float
+        The sampling rate in Hz.
+    band : tuple of float
+        The lowest and the highest frequency, in Hz.
+
+    Returns
+    -------
+    float
+        From 0 to 1.
+    """
     x = waveform(values, fs, "signal", 0.01)
     if not 0 <= band[0] < band[1]:
         raise StresskitError(f"A band is (lowest, highest) in Hz; got {band}.")
@@ -200,6 +244,20 @@ def measure_pulse(ppg: ArrayLike, fs: float, *, method: str = "rises") -> Pulse:
 
     It is usable if it has no gap, its pulses resemble each other, and no interval strays by more
     than 35% from the median. A very irregular heart is therefore refused too.
+
+    Parameters
+    ----------
+    ppg : array
+        A pulse wave in any unit, at 10 Hz or more.
+    fs : float
+        The sampling rate in Hz.
+    method : {"rises", "cho"}
+        The detector: ours, or the paper's.
+
+    Returns
+    -------
+    Pulse
+        Its peaks in seconds, its quality, and the reason if it is unusable.
     """
     x = waveform(ppg, fs, "pulse wave", LOWEST_HZ)
     peaks, quality, likeness = detect_pulses(x, fs, method=method), np.nan, np.nan

@@ -246,6 +246,18 @@ def pan_tompkins(ecg: ArrayLike, fs: float) -> PanTompkins:
     - A T wave is also known by being blunter than its QRS complex, and a low beat by having its
       neighbours' shape, so that neither needs to have the usual height.
     - Peaks are timed between samples, on the filtered signal, whichever way up the lead is.
+
+    Parameters
+    ----------
+    ecg : array
+        An ECG in any unit, at 45 Hz or more. NaN marks missing samples.
+    fs : float
+        The sampling rate in Hz.
+
+    Returns
+    -------
+    PanTompkins
+        The stages, and the `peaks` in seconds.
     """
     samples = waveform(ecg, fs, "ECG", LOWEST_ECG_HZ)
     if len(samples) < REFRACTORY_S * fs:
@@ -308,6 +320,20 @@ def detect_r_peaks(ecg: ArrayLike, fs: float) -> Array:
     Any unit and either polarity will do; `pan_tompkins` gives the method. Neighbouring peaks may
     have a gap between them, so take intervals from `find_beats`, not from differences of these.
 
+    Parameters
+    ----------
+    ecg : array
+        An ECG in any unit, at 45 Hz or more. NaN marks missing samples.
+    fs : float
+        The sampling rate in Hz.
+
+    Returns
+    -------
+    ndarray
+        Seconds from the first sample.
+
+    Examples
+    --------
     >>> from stresskit import signals, simulate
     >>> ecg = simulate.ecg_waveform([0.5, 1.3, 2.2, 3.0, 3.9, 4.7], duration=5.5, fs=250)
     >>> signals.detect_r_peaks(ecg, fs=250).round(2).tolist()

@@ -53,6 +53,22 @@ def find_breaths(
     Gaps of up to `fill_samples` are first filled by `fill_gaps`. Each breath also has its
     `stretch`, from its highest point to its lowest, and its `area` above its start while breathing
     in. Departure: the rules use no unit, where cStress's software uses its sensor's range.
+
+    Parameters
+    ----------
+    resp : array
+        Respiration in any unit, at 3 Hz or more. NaN marks missing samples.
+    fs : float
+        The sampling rate in Hz.
+    method : {"prominence", "cstress", "plarre"}
+        The detector: ours, or a paper's.
+    fill_samples : int
+        The most samples in a gap that is filled first.
+
+    Returns
+    -------
+    FoundBreaths
+        `breaths`, and `flaws` as (start, end, cause), in seconds from the first sample.
     """
     samples = waveform(resp, fs, "respiration signal", LOWEST_RESP_HZ)
     slow = slow_down(fill_gaps(samples, longest=fill_samples) if fill_samples else samples, fs)

@@ -32,6 +32,18 @@ def clean_conductance(eda: ArrayLike, fs: float) -> Array:
     """Skin conductance in µS, with NaN where it cannot be the skin's, and for 3 s either side.
 
     That is outside 0.02–100 µS, or changing by more than 10 µS a second.
+
+    Parameters
+    ----------
+    eda : array
+        Skin conductance in µS, at 2 Hz or more.
+    fs : float
+        The sampling rate in Hz.
+
+    Returns
+    -------
+    ndarray
+        In µS, at the same rate.
     """
     x = waveform(eda, fs, "skin conductance", LOWEST_HZ)
     x = np.where(np.isfinite(x), x, np.nan)
@@ -59,7 +71,20 @@ def _resampled(eda: ArrayLike, fs: float, filter_: Array) -> Array:
 
 
 def smooth_conductance(eda: ArrayLike, fs: float) -> Array:
-    """The cleaned signal at 8 Hz, after a sixth-order 1 Hz low-pass filter."""
+    """The cleaned signal at 8 Hz, after a sixth-order 1 Hz low-pass filter.
+
+    Parameters
+    ----------
+    eda : array
+        Skin conductance in µS, at 2 Hz or more.
+    fs : float
+        The sampling rate in Hz.
+
+    Returns
+    -------
+    ndarray
+        In µS, at 8 Hz.
+    """
     return _resampled(eda, fs, LOW_PASS)
 
 
@@ -82,6 +107,20 @@ def detect_skin_responses(
     of its steepest, and ends at half recovery, each within 4 s of the peak. If it does not recover
     by half before then, or before the next one starts, it ends at its lowest. `amplitude` is in
     µS, and `area` is amplitude × width at half height, in µS·s.
+
+    Parameters
+    ----------
+    eda : array
+        Skin conductance in µS, at 2 Hz or more.
+    fs : float
+        The sampling rate in Hz.
+    threshold : float
+        The least rise, in µS.
+
+    Returns
+    -------
+    DataFrame
+        `start`, `peak`, `end`, `amplitude` and `area`.
     """
     check_range("threshold", threshold, 0, 100)
     return responses_in(smooth_conductance(eda, fs), threshold)

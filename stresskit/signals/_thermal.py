@@ -36,6 +36,16 @@ def quantize(frame: ArrayLike) -> Array:
 
     After clipping to the central 95%, a threshold moves to the midpoint of the means on its two
     sides until it settles. From there to the top becomes 0 to 255; a dead pixel becomes 0.
+
+    Parameters
+    ----------
+    frame : array
+        Temperatures in °C, by row and column.
+
+    Returns
+    -------
+    ndarray
+        From 0 to 255, in the frame's shape.
     """
     image = _image(frame)
     ordered = np.sort(image[np.isfinite(image)])
@@ -53,7 +63,18 @@ def quantize(frame: ArrayLike) -> Array:
 
 
 def gradient_map(frame: ArrayLike) -> Array:
-    """How steeply the quantized frame changes at each pixel: shapes, without their temperature."""
+    """How steeply the quantized frame changes at each pixel: shapes, without their temperature.
+
+    Parameters
+    ----------
+    frame : array
+        Temperatures in °C, by row and column.
+
+    Returns
+    -------
+    ndarray
+        Levels per pixel, in the frame's shape.
+    """
     down, across = np.gradient(quantize(frame))
     return np.sqrt(down * down + across * across)
 
@@ -88,6 +109,20 @@ def region_mean(frames: ArrayLike, places: ArrayLike, *, reach: int | None = Non
     """The mean of a small square around one (row, column) in each frame; NaN where that is NaN.
 
     The square's side is about a third of `track_nose`'s `reach`, and it may lie between pixels.
+
+    Parameters
+    ----------
+    frames : array
+        Temperatures in °C, by frame, row and column.
+    places : array
+        A row and a column for each frame, in pixels.
+    reach : int, optional
+        Pixels from the tip to the template's edge.
+
+    Returns
+    -------
+    ndarray
+        In °C, one for each frame.
     """
     stack, centres = np.asarray(frames), np.asarray(places, dtype=float)
     if stack.ndim != 3 or centres.shape != (len(stack), 2):
@@ -112,6 +147,22 @@ def track_nose(
     side, which suits a face that fills it. Each row has the tip's `row` and `col`, the template's
     `match` and the tip's mean `temperature`. While the nose is lost they are NaN, but for `match`.
     `follow=False` keeps the region where it began.
+
+    Parameters
+    ----------
+    frames : array
+        Temperatures in °C, by frame, row and column.
+    tip : tuple of float
+        The tip's row and column in the first frame.
+    reach : int, optional
+        Pixels from the tip to the template's edge.
+    follow : bool
+        Whether the region moves with the nose.
+
+    Returns
+    -------
+    DataFrame
+        A row a frame, with places in pixels and `temperature` in °C.
     """
     stack = np.asarray(frames)
     if stack.ndim != 3 or not stack.size:
@@ -163,6 +214,20 @@ def remove_breathing(temperature: ArrayLike, fs: float, *, cutoff_hz: float = CU
 
     It takes longer to settle than a measurement lasts. So the straight line through the signal is
     set aside, and the rest is mirrored at both ends, several times over.
+
+    Parameters
+    ----------
+    temperature : array
+        The nose's temperature in °C, at 1 Hz or more.
+    fs : float
+        The sampling rate in Hz.
+    cutoff_hz : float
+        The highest frequency that is kept.
+
+    Returns
+    -------
+    ndarray
+        In °C, at the same rate.
     """
     x = waveform(temperature, fs, "nose temperature", 1.0)
     check_range("cutoff_hz", cutoff_hz, 0.01, 0.45 * fs)

@@ -148,6 +148,16 @@ def minute_features(recording: Recording) -> pd.DataFrame:
     "adaptive" rule of `signals.screen_beats`. `usable` is about them. With the sensors, there are
     also `breath_rate` (a minute), `scl_mean` (µS) and `scr_count`. Where noise would inflate them,
     a pulse wave's `hr_sd`, `rr_sd` and `rr_rmssd` and the skin's `scr_count` are NaN.
+
+    Parameters
+    ----------
+    recording : Recording
+        One person's, as from `read`.
+
+    Returns
+    -------
+    DataFrame
+        A row a minute. The heart's features are NaN where the minute is not usable.
     """
     table = _measured(_best_heart(recording), MEASURE)
     if "resp" in recording.signals and recording.signals["resp"].fs >= LOWEST_RESP_HZ:
@@ -243,6 +253,20 @@ def score(
     activity, and the two after them, are set aside if there is a sensor that shows them. With
     under five usable minutes nothing is scored. `hours`, such as (8, 23), keeps only that part of
     each day, so that sleep is left out; a recording with no clock begins at hour 0.
+
+    Parameters
+    ----------
+    recording : Recording
+        One person's, as from `read`.
+    model : Model, optional
+        By default, the one that comes with the package.
+    hours : tuple of float, optional
+        The first and the last hour to keep, from 0 to 24.
+
+    Returns
+    -------
+    Scores
+        The minutes, the episodes and the warnings.
     """
     model, best = model or Model.load(), _best_heart(recording)
     window_s, warnings = model.recipe.window_s, []

@@ -344,11 +344,13 @@ def is_read(data, capfd):
 
 def test_a_damaged_file_is_read_or_refused_and_never_crashes(rr, ecg, request, capfd):
     rng, outcomes = np.random.default_rng(0), []
-    for seed in seeds(rr, ecg[0]):
+    for seed in (samples := seeds(rr, ecg[0])):
         assert is_read(io.BytesIO(seed), capfd)
         for _ in range(400 if request.config.getoption("--release") else 15):
             outcomes.append(is_read(io.BytesIO(mutated(seed, rng)), capfd))
-    assert 0.2 < np.mean(outcomes) < 0.8
+    texts, others = np.array_split(np.reshape(outcomes, (len(samples), -1)), [12])
+    assert 0.2 < texts.mean() < 0.8
+    assert 0 < others.mean() < 0.8  # Most have a checksum, or must be well formed.
 
 
 @pytest.mark.parametrize(

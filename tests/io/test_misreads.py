@@ -47,7 +47,11 @@ def test_intervals_in_any_fraction_of_a_second(rr, saved, name, per_second, opti
 @pytest.mark.parametrize("unit", [None, "ms"])
 @pytest.mark.parametrize(
     "comment",
-    ["These are the RR intervals of the SampleSeries.", "Made with an ECG strap, at rest"],
+    [
+        "RR sample",
+        "These are the RR intervals of the SampleSeries.",
+        "Made with an ECG strap, at rest",
+    ],
 )
 def test_a_comment_is_no_unit_and_no_kind(rr, saved, comment, unit):
     text = f"# Comment:\t{comment}\n" + "\n".join(map(str, rr))
@@ -81,6 +85,12 @@ def test_a_beat_labelled_as_odd_spoils_two_intervals(rr, saved, sep, header, wit
     columns |= {"rr": rr / 1000} if with_intervals else {}
     beats = read(saved(csv(columns, sep=sep, header=header))).beats
     assert beats.times[np.isnan(beats.intervals)] == pytest.approx(columns["time"][50:52])
+
+
+@pytest.mark.parametrize("other", ["S", "Y"])
+def test_a_column_of_conditions_is_no_column_of_beats_labels(rr, other):
+    table = pd.DataFrame({"rr": rr, "stress": np.where(np.arange(320) < 200, "N", other)})
+    assert_unbroken(read(table).beats, rr)
 
 
 @pytest.mark.parametrize(("batch", "far"), [(5, 4), (8, -5)])

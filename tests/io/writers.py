@@ -161,4 +161,4 @@ def acq(channels, fs):
         content += header.ljust(250, b"\0") + struct.pack("<h4x", 1)
     content += struct.pack("<hh", 4, 0) + struct.pack("<hh", 8, 1) * len(channels)
     content += np.column_stack([x for _, _, x in channels]).tobytes()
-    return content + bytes(8) + bytes.fromhex("44332211") + bytes(6)  # No markers, and no journal.
+    return content + bytes(8) + bytes.fromhex("44332211") + bytes(99)  # No markers, and no journal.

@@ -98,7 +98,7 @@ def add_peaks(export: Export, stamps: Stamps, invalid: Mask) -> None:
 def not_peaks(series: dict[str, Array], name: Name, notes: list[str]) -> dict[str, Array]:
     """A column named as beats' times that does not rise: intervals, or marks beside a waveform."""
     values = series.pop("beats")
-    if _content.is_intervals(values):
+    if _content.is_intervals(values) and not _content.are_marks(values):
         notes.append(f"{quoted(name.text)} does not rise, so it is read as intervals.")
         return {"rr": values, **series}
     if not series:

@@ -12,8 +12,10 @@ from stresskit.recording import Mask
 
 INTERVAL = r"(?:\d{3,4}(?:\.\d+)?|\d\.\d+)"  # Unlike either part of "1 114".
 SEVERAL = rf"\[?{INTERVAL}(?:(?:, |[ |;/]) *{INTERVAL})+\]?"
-LEAST_BLANK_ROWS = 25
-NORMAL_BEATS = ("N", "L", "R")  # In PhysioNet's labels. The last two have a bundle branch block.
+LEAST_BLANK_ROWS, LONGEST_ODD_RUN = 25, 10
+# PhysioNet's labels of beats, and their words. L and R have a bundle branch block.
+NORMAL_BEATS = ("n", "l", "r", "normal", "")
+ODD_BEATS = (*"vasjfeqx/?+~|", "pvc", "pac", "apc", "ectopic", "artifact", "artefact")
 
 
 def one_interval_a_row(cells: pd.DataFrame, place: int) -> pd.DataFrame:
@@ -40,13 +42,17 @@ def with_blank_stretches(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 
 def are_beat_labels(cells: pd.Series) -> bool:
-    labels = texts(cells)
-    return bool((labels.str.len() <= 1).all() and labels.isin(NORMAL_BEATS).mean() > 0.5)
+    labels = texts(cells).str.lower()
+    return bool(
+        labels.isin(NORMAL_BEATS + ODD_BEATS).all() and labels.isin(("n", "normal")).mean() > 0.5
+    )
 
 
 def _flagged(name: Name, cells: pd.Series) -> Mask:
     if name.role == "label":  # An odd beat spoils the interval after it too.
-        odd = ~texts(cells).isin([*NORMAL_BEATS, ""]).to_numpy()
+        odd = ~texts(cells).str.lower().isin(NORMAL_BEATS).to_numpy()
+        if odd.sum() > LONGEST_ODD_RUN * np.diff(odd, prepend=False).sum():
+            return np.zeros_like(odd)  # Such long runs are conditions, as N and S may be.
         return odd | np.r_[False, odd[:-1]]
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     said = texts(pd.Series(distinct)).str.lower()

@@ -138,7 +138,8 @@ def stated_start(table: Table) -> Moment | None:
     lines = [*table.above.splitlines(), *table.names[:1]]
     text = "\n".join(line[:500] for line in lines if not re.match(_NO_START, line, re.I))
     if not (
-        re.search(r"(?i)start|record|date|beg[ai]n", text) and (day := re.search(_DATE, text, re.I))
+        re.search(r"(?i)start|record|dat[eu]|beg[ai]n", text)
+        and (day := re.search(_DATE, text, re.I))
     ):
         return None
     clock = re.match(rf"[\sT,;|\"]*({_CLOCK})", text[day.end() :], re.I)
