@@ -62,7 +62,7 @@ def _signature(value: Any) -> str:
 
 def _text(lines: list[str]) -> list[str]:
     """Paragraphs, with examples in code blocks."""
-    blocks = "\n".join(lines).split("\n\n")
+    blocks = "\n".join(lines).strip().split("\n\n")
     return [f"```pycon\n{b}\n```" if b.startswith(">>>") else b for b in blocks if b]
 
 
