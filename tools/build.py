@@ -7,12 +7,20 @@ import argparse
 import os
 import shutil
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import sphinx.builders
 from jupyter_book.sphinx import build_sphinx
+from sphinx.util.parallel import make_chunks
 
 ROOT = Path(__file__).parent.parent
+
+
+def _one_by_one(pages: Sequence[str], jobs: int) -> list[list[str]]:
+    """Sphinx would run the notebooks in a few large batches, and leave a core idle for minutes."""
+    sphinx.builders.make_chunks = make_chunks  # For writing, batches are quicker.
+    return [[page] for page in pages]
 
 
 def main() -> int:
@@ -35,8 +43,8 @@ def main() -> int:
             shutil.rmtree(options.out / folder, ignore_errors=True)
     os.environ["STRESSKIT_OFFLINE"] = "1"  # `make book` has fetched all that can be fetched.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
-    # Sphinx would deal the pages in a few large batches, and leave a core idle for minutes.
-    sphinx.builders.make_chunks = lambda pages, _: [[page] for page in pages]  # type: ignore[assignment, misc]
+    if not options.outputs:
+        sphinx.builders.make_chunks = _one_by_one  # type: ignore[assignment]
     outcome = build_sphinx(
         ROOT,
         options.out.resolve() / "html",

@@ -68,7 +68,9 @@ def test_the_tests_pass_at_each_end_of_the_declared_range(versions, run, clone, 
 def test_the_lock_installs_from_wheels_alone(system, python, run, clone):
     target = ("--only-binary=:all:", f"--python-platform={system}", f"--python-version={python}")
     pinned = ("--extra=dev", "-c", "requirements.lock", "pyproject.toml")
-    resolved = run(*UV, "pip", "compile", "--no-annotate", "--no-python-downloads", *target, *pinned, cwd=clone)
+    resolved = run(
+        *UV, "pip", "compile", "--no-annotate", "--no-python-downloads", *target, *pinned, cwd=clone
+    )
     locked = (clone / "requirements.lock").read_text(encoding="utf-8").split()
     assert {word for word in resolved.split() if "==" in word} <= set(locked)
     assert "av==" in resolved
