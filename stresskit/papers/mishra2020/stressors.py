@@ -90,7 +90,9 @@ def told_apart(data: Data) -> pd.DataFrame:
         classes = truth[:, None] == np.array(names)
         counts = pd.DataFrame(np.c_[classes & (named == truth)[:, None], classes]).groupby(people)
         lead = np.array(stats.bootstrap(counts.sum(), _mean_recall)[:3]) - 1 / len(names)
-        each = precision_recall_fscore_support(truth, named, labels=names, zero_division=0)
+        each = precision_recall_fscore_support(
+            truth, named, labels=names, average=None, zero_division=0
+        )
         rows += [
             {"among": among, "classifier": classifier, "stressor": name, "first": name == names[0]}
             | dict(zip(("precision", "recall", "f1", "windows"), values, strict=True))
