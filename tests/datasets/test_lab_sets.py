@@ -70,7 +70,7 @@ def test_gudb_joins_two_recordings_with_a_gap():
 
 
 def test_unknown_names_list_the_known():
-    with pytest.raises(StresskitError, match=r"Unknown data set 'wesad'.*gudb"):
-        datasets.load("wesad")
+    with pytest.raises(StresskitError, match=r"Unknown data set 'swell'.*gudb"):
+        datasets.load("swell")
     with pytest.raises(StresskitError, match=r"Unknown gudb channel 'eda'.*beats"):
         datasets.load("gudb", ["eda"])
