@@ -179,7 +179,8 @@ def _only(recording: Recording, minutes: pd.DataFrame, window_s: float) -> Recor
     values = np.where(within(minutes["usable"], rate.times), rate.values, np.nan)
     signals["hr"] = replace(rate, values=values)
     if beats:
-        kept = within(minutes["rr_rmssd"].notna(), beats.times)
+        # Blurred pulses stay: the model compares a person's minutes, and does better with them.
+        kept = within(minutes["rr_mean"].notna(), beats.times)
         beats = Beats(beats.times[kept], beats.intervals[kept])
     return replace(recording, signals=signals, beats=beats)
 
@@ -307,7 +308,7 @@ def score(
             "This is long enough to include sleep, beside which ordinary waking passes for stress. "
             "To compare waking time with itself, score it with, say, --hours 8-23."
         )
-    if p.count() and minutes["rr_rmssd"].isna().all():
+    if p.count() and minutes["rr_mean"].isna().all():
         warnings.append(
             "There are no beat intervals to use, so the scores rest on heart rate alone."
         )
