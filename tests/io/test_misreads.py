@@ -216,6 +216,7 @@ def test_a_long_table_is_its_channels(ecg, saved, label, by_time):
     parts = {"ECG": (ROWS / 250, ecg[0][:5000]), "eda": (SKIN_TIMES, SKIN), "lux": ([1, 2], 80)}
     parts |= {f"acc_{axis}": (ROWS[:200] / 10, 0.58) for axis in "xyz"}
     table = pd.concat(pd.DataFrame({label: n, "t": t, "reading": x}) for n, (t, x) in parts.items())
+    table.iloc[5, 0] = "ecg "
     path = saved(csv(table.sort_values("t", kind="stable") if by_time else table))
     recording = read(path)
     assert {name: s.fs for name, s in recording.signals.items()} == {

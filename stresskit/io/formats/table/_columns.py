@@ -39,10 +39,12 @@ def _is_title(name: Name, cells: pd.Series) -> bool:
 def _is_magnetometer(table: Table, names: list[Name]) -> bool:
     """Whether axes named only "X [G]" are in gauss: Polar's are, and any that show no gravity."""
     axes = [p for p in best(names, "acc") if re.fullmatch("[xyz] g", words(names[p].text))]
-    if not axes or not any("G" in names[place].text for place in axes):
+    if "sensor timestamp" in words(" ".join(table.names)):
+        return bool(axes)
+    if not any("G" in names[place].text for place in axes):
         return False
     size = _content.usual(np.linalg.norm([numbers(table.peek[p]) for p in axes], axis=0))
-    return "sensor timestamp" in words(" ".join(table.names)) or not 0.8 < size < 1.25
+    return not 0.8 < size < 1.25
 
 
 def name_by_file(table: Table, file_name: str) -> Table:

@@ -81,8 +81,10 @@ def streams_in(table: Table) -> list[pd.DataFrame]:
     if cells[labels[0]].nunique() > MOST_COLUMNS:
         return []
     streams: dict[str, pd.DataFrame] = {}
-    for label, rows in cells.groupby(labels[0], sort=False):
-        title = f"{label}" + "".join(f" [{rows[p].iloc[0]}]" for p in units)
+    spelled = {label: words(str(label)) for label in cells[labels[0]].dropna().unique()}
+    for _, rows in cells.groupby(cells[labels[0]].map(spelled), sort=False):
+        title = str(rows[labels[0]].iloc[0]).strip()
+        title += "".join(f" [{rows[p].iloc[0]}]" for p in units)
         stream = "acc" if name_of(title).role == "acc" else title  # Its axes lie side by side.
         rows = rows.reset_index(drop=True)
         times = rows[time].to_frame(names[time].text or "time")
