@@ -1,6 +1,7 @@
 """What the book adds to nbval: tables are compared too, and one run can also feed the site."""
 
 import os
+import re
 from collections.abc import Generator
 from pathlib import Path
 from typing import Any
@@ -32,8 +33,11 @@ def _keep(item: Any, folder: Path) -> None:
         nbformat.write(notebook, path)
 
 
-def _skip_without_data(source: str) -> None:
-    guarded = "book.has(" in source or "book.recheck(" in source
+def _skip_without_data(item: Any) -> None:
+    """Skip a cell that asks whether public data is at hand, or uses an earlier cell's answer."""
+    code = "\n".join(cell.source for cell in item.parent.nb.cells)
+    answers = [f"if {name}" for name in re.findall(r"(\w+) = book\.has\(", code)]
+    guarded = any(words in item.cell.source for words in ("book.has(", "book.recheck(", *answers))
     if guarded and not all(map(datasets.available, datasets.downloadable())):
         pytest.skip("needs public data: run `make data`")
 
@@ -49,7 +53,7 @@ def pytest_runtest_call(item: Any) -> Generator[None]:
         text = [output for output in outputs if output.output_type == "stream"]
         with_tables = any(output.output_type == "display_data" for output in stored)
         if not (same := compare(text + tables(outputs) * with_tables, stored)):
-            _skip_without_data(item.cell.source)
+            _skip_without_data(item)
         return same
 
     item.compare_outputs = compare_text
@@ -59,4 +63,4 @@ def pytest_runtest_call(item: Any) -> Generator[None]:
         if folder := item.config.getoption("--keep-outputs"):
             _keep(item, folder)
     if any("Not recomputed" in output.get("text", "") for output in item.test_outputs):
-        _skip_without_data(item.cell.source)
+        _skip_without_data(item)
