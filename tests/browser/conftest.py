@@ -13,7 +13,8 @@ QUIET = [
 
 
 @pytest.fixture(scope="module")
-def browser():
+def context():
+    """One window for a file's tests. Opening a window takes far longer than opening a tab."""
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     if not (program := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("needs Chromium on PATH, or its path in $CHROMIUM")
@@ -21,14 +22,15 @@ def browser():
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=QUIET)
-        yield browser
+        context = browser.new_context(viewport={"width": 1280, "height": 900})
+        context.new_page()  # It keeps the window open.
+        yield context
         browser.close()
 
 
 @pytest.fixture
-def page(browser):
+def page(context):
     """A tab that reaches no other host. `page.problems` lists its tries, and its errors."""
-    context = browser.new_context(viewport={"width": 1280, "height": 900})
     page = context.new_page()
     page.problems = []
 
@@ -36,7 +38,7 @@ def page(browser):
         page.problems.append(f"asked for {route.request.url}")
         route.abort()
 
-    context.route(
+    page.route(
         lambda url: url.startswith("http") and not url.startswith("http://127.0.0.1:"), refuse
     )
     page.on(
@@ -44,7 +46,7 @@ def page(browser):
     )
     page.on("pageerror", lambda error: page.problems.append(str(error)))
     yield page
-    context.close()
+    page.close()
 
 
 @pytest.fixture(scope="session")
@@ -60,10 +62,10 @@ def serious_violations():
     """What axe-core finds on a page: each rule, with the first element that breaks it."""
     from axe_playwright_python.sync_playwright import Axe
 
-    def run(page):
+    def run(page, leave_out=()):
         # With `preload`, axe itself fetches the style sheets, which fails on a page from disk.
         options = {"resultTypes": ["violations"], "preload": False}
-        found = Axe().run(page, options=options).response["violations"]
+        found = Axe().run(page, {"exclude": list(leave_out)}, options).response["violations"]
         return [
             (rule["id"], len(rule["nodes"]), rule["nodes"][0]["html"][:200])
             for rule in found

@@ -15,6 +15,8 @@ SOURCES = sorted(
     if p.suffix in (".md", ".ipynb")
 )
 PAGES = [f"{path.parent.name}/{path.stem}" for path in SOURCES]
+# Every page has the same menu, which is long. It is checked closed, and open at a chapter's page.
+WITH_MENU = ("start/welcome", "mishra2020/exercises")
 ENABLED = "field => [...(field.options ?? [])].filter(o => !o.disabled).map(o => o.index)"
 
 
@@ -76,7 +78,7 @@ def test_a_page_is_small_self_contained_accessible_and_responds(
         assert live == root.locator(".sk-panel").evaluate_all("all => all.map(p => p.innerHTML)")
         drive(root, widget, as_parsed)
     assert page.locator("article img:not([alt]), article img[alt^='../']").count() == 0
-    assert serious_violations(page) == []
+    assert serious_violations(page, [] if name in WITH_MENU else [".bd-sidebar-primary"]) == []
     page.set_viewport_size({"width": 375, "height": 800})
     page.wait_for_function("document.documentElement.scrollWidth <= 375", timeout=5000)
     assert page.problems == []
