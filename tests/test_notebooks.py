@@ -58,18 +58,28 @@ def test_the_first_cell_is_colabs_with_the_repositorys_address(path):
     assert notebook == colab.with_first_cell(notebook), "Run `python -m tools.colab`."
 
 
-def test_a_changed_number_fails_in_a_line_or_in_a_quoted_table(tmp_path):
+def test_nbval_fails_a_changed_line_or_quoted_table_and_keeps_what_it_saw(tmp_path):
     table = "book.table(pd.DataFrame({'auc': [%s]}), 'A score', data=None)"
-    cells = ["import pandas as pd\nfrom stresskit import book", "print(1.5)", *[table % 0.75] * 2]
+    cells = [
+        "import pandas as pd\nfrom stresskit import book",
+        "print(1.5); 7;",
+        *[table % 0.75] * 2,
+    ]
     prose = nbformat.v4.new_markdown_cell("The AUC is 0.75.")
     notebook = nbformat.v4.new_notebook(cells=[prose, *map(nbformat.v4.new_code_cell, cells)])
     nbformat.write(notebook, path := tmp_path / "page.ipynb")
     notebook = notebooks.as_committed(notebooks.run(path))
-    notebook.cells[-3].source, notebook.cells[-1].source = "print(2.5)", table % 0.76
+    notebook.cells[-3].source, notebook.cells[-1].source = "print(2.5); 7;", table % 0.76
     nbformat.write(notebook, path)
     pytest_ = (sys.executable, "-m", "pytest", "-p", "tools.nbval_plugin", "--nbval-lax", "-q")
-    done = subprocess.run([*pytest_, f"--rootdir={tmp_path}", path], cwd=ROOT, capture_output=True)
+    done = subprocess.run(
+        [*pytest_, f"--rootdir={tmp_path}", f"--keep-outputs={tmp_path / 'kept'}", path],
+        cwd=ROOT,
+        capture_output=True,
+    )
     assert done.stdout.startswith(b"..F.F ")
+    kept = nbformat.read(tmp_path / "kept/page.ipynb", 4).cells[-3].outputs
+    assert [output.get("text") for output in kept] == ["2.5\n"]
 
 
 WITHOUT_DATA = """

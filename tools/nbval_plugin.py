@@ -26,7 +26,9 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def _keep(item: Any, folder: Path) -> None:
     notebook = item.parent.nb
-    item.cell.outputs = item.test_outputs or []
+    # nbval keeps no history, without which IPython does not see that a last ";" hides the result.
+    hidden = "execute_result" if item.cell.source.rstrip().endswith(";") else ""
+    item.cell.outputs = [out for out in item.test_outputs or [] if out.output_type != hidden]
     if item.cell is [cell for cell in notebook.cells if cell.cell_type == "code"][-1]:
         path = folder / item.path.relative_to(item.config.rootpath)
         path.parent.mkdir(parents=True, exist_ok=True)
