@@ -65,7 +65,7 @@ STATISTICS: dict[str, Callable[[Windowed], Array]] = {
     # Cho 2019's engineered features, and the sequence itself.
     "change": lambda w: w.each(lambda _, x: x[-1] - x[0]),
     "sdsd": lambda w: np.sqrt(_variance(w.steps)),
-    "over50": lambda w: ratio((np.abs(w.steps) > 50).sum(axis=1), w.count),
+    "over50": lambda w: ratio((np.abs(w.steps) > 50).sum(axis=1, dtype=float), w.count),
     "lowband": partial(_band, band=LOW_HZ),
     "highband": partial(_band, band=HIGH_HZ),
     "bandratio": lambda w: ratio(_band(w, LOW_HZ), _band(w, HIGH_HZ)),

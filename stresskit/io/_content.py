@@ -73,7 +73,7 @@ def is_waveform(values: Array) -> bool:
 
 def is_rate(values: Array) -> bool:
     x = known(values[values != 0])
-    return len(x) > 0 and ((x >= BPM[0]) & (x <= BPM[1])).mean() > 0.95
+    return len(x) > 0 and float(((x >= BPM[0]) & (x <= BPM[1])).mean()) > 0.95
 
 
 def is_slow_rate(values: Array) -> bool:
@@ -86,7 +86,7 @@ def is_intervals(values: Array) -> bool:
     if not scale_of(usual(values), UNNAMED_RR_S) or is_waveform(values):
         return False
     x = known(values)[:ENOUGH]  # No heart changes as gently as, say, skin conductance.
-    return len(np.unique(x)) < 100 or np.abs(np.diff(x)).mean() > 0.001 * usual(x)
+    return len(np.unique(x)) < 100 or float(np.abs(np.diff(x)).mean()) > 0.001 * usual(x)
 
 
 def waveform_kind(values: Array, fs: float) -> str:

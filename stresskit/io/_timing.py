@@ -182,7 +182,7 @@ def beats_of(
         return Beats(times, np.where(blank, np.nan, intervals)), 0.0
     stamps, step = stamps[keep], np.diff(stamps[keep])
     ending, starting = ((np.abs(step - x) < 0.002).sum() for x in (intervals[1:], intervals[:-1]))
-    if starting > max(ending, len(step) / 2):
+    if starting > max(float(ending), len(step) / 2):
         stamps = stamps + intervals
     times = times + np.cumsum(lost := _lost(stamps, times, least_gap_s))
     check_span(times[-1])

@@ -84,7 +84,7 @@ def vertex(samples: Array, indices: Indices) -> Array:
     before, at, after = (samples.take(indices + shift, mode="clip") for shift in (-1, 0, 1))
     bend = before - 2 * at + after
     shift = np.divide(before - after, 2 * bend, out=np.zeros(len(at)), where=bend != 0)
-    return indices + np.clip(shift, -0.5, 0.5)
+    return np.clip(shift, -0.5, 0.5) + indices.astype(float)
 
 
 def spaced(times: Array | Indices, strength: Array, least: Array) -> Mask:

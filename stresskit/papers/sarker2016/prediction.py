@@ -102,7 +102,7 @@ def information_gain(x: Array, y: Array) -> Array:
     for values, cuts in zip(x.T, edges.T, strict=True):
         bins = np.searchsorted(cuts, values)
         left.append(entropy(np.bincount(bins, y), np.bincount(bins) * 1.0).sum())
-    return entropy(y.sum(), np.array(len(y))) - np.array(left)
+    return entropy(np.array(y.sum()), np.array(len(y))) - np.array(left)
 
 
 def held_out(table: pd.DataFrame) -> pd.DataFrame:
