@@ -95,9 +95,21 @@ def macd_lines(smooth: Array, macd: Macd, fs: float) -> tuple[Array, Array]:
 
 
 def trend(likelihood: Signal, macd: Macd = PUBLISHED) -> pd.DataFrame:
-    """A row per sample: `time_s`, `smooth`, the MACD's `line` and `signal`, and `rising`.
+    """The smoothed likelihood, and whether it is rising.
 
-    The line is the paper's, slow minus fast. A rise therefore puts it *below* the signal.
+    The MACD's line is the paper's, slow minus fast. A rise therefore puts it *below* the signal.
+
+    Parameters
+    ----------
+    likelihood : Signal
+        The probability of stress, from 0 to 1, with NaN where it is unknown.
+    macd : Macd
+        The windows of the moving averages. By default, the paper's.
+
+    Returns
+    -------
+    DataFrame
+        A row a sample: `time_s`, `smooth`, the MACD's `line` and `signal`, and `rising`.
     """
     values, fs = _values(likelihood), likelihood.fs
     smooth, line, signal = np.full((3, len(values)), np.nan)
@@ -123,11 +135,25 @@ def find_episodes(
     macd: Macd = PUBLISHED,
     measured: ArrayLike | None = None,
 ) -> Episodes:
-    """Each rising trend with the falling one after it, if its smoothed peak passes `threshold`.
+    """Each rising trend, with the falling one after it.
 
-    The columns are the times `start_s`, `crossed_s` (first above the threshold), `turn_s` and
-    `end_s`; `duration_s`; the smoothed `peak`; the `density`; and the share that was `measured`.
-    That argument marks the samples that were not imputed; by default, all that are not NaN.
+    Parameters
+    ----------
+    likelihood : Signal
+        The probability of stress, from 0 to 1, with NaN where it is unknown.
+    threshold : float
+        What the smoothed peak must pass.
+    macd : Macd
+        The windows of the moving averages. By default, the paper's.
+    measured : array of bool, optional
+        The samples that were not imputed. By default, all that are not NaN.
+
+    Returns
+    -------
+    Episodes
+        Its table has the times `start_s`, `crossed_s` (first above the threshold), `turn_s` and
+        `end_s`; `duration_s`; the smoothed `peak`; the `density`; and the share that was
+        `measured`.
     """
     real, lines = _measured(likelihood, measured), trend(likelihood, macd)
     smooth, rising = lines["smooth"].to_numpy(), lines["rising"].to_numpy()
@@ -159,8 +185,22 @@ def find_episodes(
 
 
 def density(likelihood: Signal, start: ArrayLike, end: ArrayLike) -> Array:
-    """The area under the likelihood from each `start` to its `end`, over the time that is known.
+    """The area under the likelihood over each span, divided by the time that is known.
 
+    Parameters
+    ----------
+    likelihood : Signal
+        The probability of stress, from 0 to 1, with NaN where it is unknown.
+    start, end : array
+        In seconds.
+
+    Returns
+    -------
+    array
+        From 0 to 1, for each span.
+
+    Examples
+    --------
     >>> from stresskit import Signal, episodes
     >>> likelihood = Signal([0.0, 0.5, 1.0, 0.5], fs=0.2)
     >>> episodes.density(likelihood, [0, 10], [10, 20]).tolist()
@@ -195,8 +235,25 @@ def triggers(
 ) -> Array:
     """When to intervene: at most once an episode, as soon as it is known to be significant.
 
-    By then it has passed `level` (the paper's ν) and lasted longer than `duration_s` (λ), more
-    than half of it was measured, and so is the present sample.
+    By then more than half of it must have been measured, and so must the present sample.
+
+    Parameters
+    ----------
+    likelihood : Signal
+        The probability of stress, from 0 to 1, with NaN where it is unknown.
+    level : float
+        The likelihood that an episode must pass: the paper's ν.
+    duration_s : float
+        The seconds that it must outlast: λ.
+    macd : Macd
+        The windows of the moving averages. By default, the paper's.
+    measured : array of bool, optional
+        The samples that were not imputed. By default, all that are not NaN.
+
+    Returns
+    -------
+    array
+        Times, in seconds.
     """
     _check_rule(level, duration_s)
     real, lines = _measured(likelihood, measured), trend(likelihood, macd)
@@ -212,7 +269,19 @@ def triggers(
 
 
 class Trigger:
-    """`triggers` for a phone: it takes one sample at a time, in constant memory."""
+    """`triggers` for a phone: it takes one sample at a time, in constant memory.
+
+    Parameters
+    ----------
+    level : float
+        The likelihood that an episode must pass: the paper's ν.
+    duration_s : float
+        The seconds that it must outlast: λ.
+    fs : float
+        Samples a second.
+    macd : Macd
+        The windows of the moving averages. By default, the paper's.
+    """
 
     def __init__(
         self, *, level: float, duration_s: float, fs: float = 0.2, macd: Macd = PUBLISHED
@@ -228,7 +297,20 @@ class Trigger:
         self._rising = self._armed = False
 
     def update(self, value: float, *, measured: bool = True) -> bool:
-        """Take the next likelihood, or NaN for a missing one. Is it time to intervene?"""
+        """Take the next sample.
+
+        Parameters
+        ----------
+        value : float
+            The likelihood, or NaN for a missing one.
+        measured : bool
+            False if it was imputed.
+
+        Returns
+        -------
+        bool
+            Whether it is time to intervene.
+        """
         if isnan(value):
             self._gap, measured = self._gap + 1, False
             if self._gap >= self._break or not self._recent:

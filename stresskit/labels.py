@@ -39,15 +39,36 @@ class CannotLabelError(StresskitError):
 
 
 def scaled_ratings(reports: Sequence[Report]) -> Array:
-    """One person's ratings, from 0 (their lowest) to 1 (their highest); NaN if all are equal."""
+    """Stretch one person's ratings over their own range.
+
+    Parameters
+    ----------
+    reports : sequence of Report
+        One person's.
+
+    Returns
+    -------
+    array
+        From 0, their lowest, to 1, their highest; NaN if all are equal.
+    """
     return normalize.scale([report.rating for report in reports], "minmax")
 
 
 def cluster_cut(people: Iterable[Sequence[Report]], strategy: str) -> float:
     """Where k-means parts stress from rest, among several people's `scaled_ratings` pooled.
 
-    "L1" finds three clusters and calls the upper two stress, and "L2" only the highest. "L3" finds
-    two. The cut is midway between the clusters' centres; NaN if there are too few distinct ratings.
+    Parameters
+    ----------
+    people : iterable of sequences of Report
+        Each person's reports.
+    strategy : {"L1", "L2", "L3"}
+        "L1" finds three clusters and calls the upper two stress, and "L2" only the highest. "L3"
+        finds two.
+
+    Returns
+    -------
+    float
+        From 0 to 1, midway between the clusters' centres; NaN if too few ratings differ.
     """
     from sklearn.cluster import KMeans
 
@@ -78,6 +99,22 @@ def label_reports(
     All but the last compare a person with themselves. They raise `CannotLabelError` if no rating
     passes, rather than call someone's worst moments rest.
 
+    Parameters
+    ----------
+    reports : sequence of Report
+        One person's.
+    strategy : str
+        One of the above.
+    threshold : float, optional
+        In the strategy's own unit, in place of its default.
+
+    Returns
+    -------
+    array
+        A class for each report.
+
+    Examples
+    --------
     >>> from stresskit import Report, labels
     >>> reports = [Report(60 * i, 60 * i + 60, r, (0, 10)) for i, r in enumerate([1, 2, 3, 9])]
     >>> labels.label_reports(reports, "median").tolist()
@@ -154,12 +191,29 @@ def label_windows(
     rests: bool = True,
     window_s: float = 60.0,
 ) -> Array:
-    """The class of each window that begins at `starts`: 1, 0 or NaN.
+    """The class of each window.
 
-    "protocol" calls stress tasks 1, and the baseline and rests 0. "late_baseline" keeps only the
-    last `threshold` (4) minutes of the baseline. The strategies of `label_reports` give a report's
-    class to the time that it rates. `strategy` may also be your own function from a recording to
-    (start, end, class) spans. `rests=False` leaves the rests after stressors unlabelled.
+    Parameters
+    ----------
+    recording : Recording
+        Its tasks or reports give the classes.
+    starts : array
+        The windows' starts, in seconds.
+    strategy : str or callable
+        "protocol" calls stress tasks 1, and the baseline and rests 0. "late_baseline" keeps only
+        the end of the baseline. The strategies of `label_reports` give a report's class to the time
+        that it rates. Your own function maps a recording to (start, end, class) spans.
+    threshold : float, optional
+        The minutes of baseline to keep (4), or as in `label_reports`.
+    rests : bool
+        False leaves the rests after stressors unlabelled.
+    window_s : float
+        A window's length, in seconds.
+
+    Returns
+    -------
+    array
+        1, 0 or NaN for each window.
     """
     starts = as_numbers(starts, "Window starts")
     spans = _spans(recording, strategy, threshold)

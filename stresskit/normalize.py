@@ -39,6 +39,18 @@ def mad_bounds(values: ArrayLike, *, width: float = 3.0) -> tuple[float, float]:
 
     Where more than half of the values are equal the MAD is zero and says nothing about spread,
     so the bounds are infinite.
+
+    Parameters
+    ----------
+    values : array
+        One person's, in any unit.
+    width : float
+        In scaled MADs, which are SDs for normal data.
+
+    Returns
+    -------
+    tuple of float
+        The lower and the upper bound.
     """
     known = as_numbers(values, "Values")
     known = known[~np.isnan(known)]
@@ -59,11 +71,26 @@ def _known(x: Array, reference: ArrayLike | None) -> Array:
 
 
 def handle_outliers(values: ArrayLike, rule: Step, *, reference: ArrayLike | None = None) -> Array:
-    """Keep values beyond `mad_bounds` ("none"), pull them in ("winsorize") or drop them ("trim").
+    """Keep, pull in or drop the values beyond `mad_bounds`.
 
-    A dropped value becomes NaN, so that the rest keep their place in time. `rule` may also be
-    your own function of an array. `reference` marks the values that set the bounds, if not all.
+    A dropped value becomes NaN, so that the rest keep their place in time.
 
+    Parameters
+    ----------
+    values : array
+        One person's, in any unit.
+    rule : {"none", "winsorize", "trim"} or callable
+        Your own function maps an array to one as long.
+    reference : array of bool, optional
+        The values that give the statistics, if not all.
+
+    Returns
+    -------
+    array
+        In the same unit.
+
+    Examples
+    --------
     >>> from stresskit.normalize import handle_outliers
     >>> handle_outliers([60, 62, 64, 66, 180], "trim").tolist()
     [60.0, 62.0, 64.0, 66.0, nan]
@@ -79,13 +106,27 @@ def handle_outliers(values: ArrayLike, rule: Step, *, reference: ArrayLike | Non
 
 
 def scale(values: ArrayLike, method: Step, *, reference: ArrayLike | None = None) -> Array:
-    """Leave values in their units ("none"), map them to 0–1 ("minmax") or to SDs ("zscore").
+    """Put one person's values on a scale that others share.
 
-    "center" (Plarre 2011) only subtracts the mean. "winsorized" (Hovsepian 2015) gives z-scores
-    by the mean and SD of the winsorized values, without pulling in the values themselves.
-    `reference` marks the values that give those statistics, if not all. Values that never vary
-    cannot be scaled, and give NaN. `method` may also be your own function of an array.
+    Parameters
+    ----------
+    values : array
+        One person's, in any unit.
+    method : str or callable
+        "none" keeps the unit, "minmax" maps to 0–1 and "zscore" to SDs. "center" (Plarre 2011) only
+        subtracts the mean. "winsorized" (Hovsepian 2015) gives z-scores by the mean and SD of the
+        winsorized values, without pulling in the values themselves. Your own function maps an array
+        to one as long.
+    reference : array of bool, optional
+        The values that give the statistics, if not all.
 
+    Returns
+    -------
+    array
+        NaN throughout if the values never vary.
+
+    Examples
+    --------
     >>> from stresskit.normalize import scale
     >>> scale([60, 70, 100], "minmax").tolist()
     [0.0, 0.25, 1.0]
@@ -119,9 +160,27 @@ def streaming(
 ) -> Array:
     """Normalize as a device could: at the end of each step, knowing nothing that comes later.
 
-    Each step's values are handled by `handle_outliers` and `scale`, with the statistics of the last
-    four hours, that step included. Without `keep_learning`, the statistics stay those of the first
-    `warm_up_s`. A step that ends before `warm_up_s` gives NaN.
+    Each step uses the statistics of the last four hours, that step included.
+
+    Parameters
+    ----------
+    times : array
+        In seconds, in order.
+    values : array
+        One person's, in any unit.
+    outliers, scaling : str or callable
+        As in `handle_outliers` and `scale`.
+    step_s, warm_up_s : float
+        In seconds. A step that ends before `warm_up_s` gives NaN.
+    keep_learning : bool
+        If not, the statistics stay those of the first `warm_up_s`.
+    reference : array of bool, optional
+        The values that give the statistics, if not all.
+
+    Returns
+    -------
+    array
+        One value for each time.
     """
     t, x = as_numbers(times, "Times"), as_numbers(values, "Values")
     if t.ndim != 1 or t.shape != x.shape or np.isnan(t).any() or (np.diff(t) < 0).any():

@@ -99,7 +99,9 @@ def prepare(recipe: Recipe, recording: Recording) -> dict[str, Stream]:
     Parameters
     ----------
     recipe : Recipe
+        The choice for each stage.
     recording : Recording
+        One person's signals.
 
     Returns
     -------
@@ -264,7 +266,9 @@ def extract(recipe: Recipe, data: Study | Recording) -> pd.DataFrame:
     Parameters
     ----------
     recipe : Recipe
+        The choice for each stage.
     data : Study or Recording
+        Several people, or one.
 
     Returns
     -------

@@ -181,7 +181,18 @@ class Recipe:
         return [sensor for sensor in SENSORS if asked & set(sensor.streams)]
 
     def channels(self, available: Collection[str] | None = None) -> tuple[str, ...]:
-        """The channels that this recipe reads: all of them, or those among `available`."""
+        """The channels that this recipe reads.
+
+        Parameters
+        ----------
+        available : collection of str, optional
+            What a recording has. By default, everything.
+
+        Returns
+        -------
+        tuple of str
+            Keys of `Recording.signals`, and "beats".
+        """
         wanted = [channel for sensor in self._sensors for channel in sensor.channels]
         if streams_of(self.features) & {"hr", "rr"}:
             wanted = [*heart_channels(self.source, available), *wanted]
@@ -200,6 +211,7 @@ class Recipe:
         Returns
         -------
         Recipe
+            The new recipe.
         """
         for name in changes:
             check_choice("recipe field", name, vars(self))
@@ -223,7 +235,13 @@ class Recipe:
         return own
 
     def to_json(self) -> str:
-        """The recipe as versioned JSON. Your own functions and estimators cannot be stored."""
+        """The recipe as versioned JSON. Your own functions and estimators cannot be stored.
+
+        Returns
+        -------
+        str
+            What `from_json` reads.
+        """
         if own := self._own_code():
             raise StresskitError(
                 f"{own[0]} holds your own code, which JSON cannot store. Save the recipe with a "
@@ -233,7 +251,18 @@ class Recipe:
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Recipe":
-        """The recipe that `to_json` wrote. Fields that it lacks take their defaults."""
+        """The recipe that `to_json` wrote. Fields that it lacks take their defaults.
+
+        Parameters
+        ----------
+        text : str or bytes
+            JSON.
+
+        Returns
+        -------
+        Recipe
+            Equal to the one that was stored.
+        """
         try:
             stored = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
             version, choices = stored["format"], dict(stored["recipe"])

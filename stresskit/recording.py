@@ -60,7 +60,18 @@ class Signal:
 
     @classmethod
     def join(cls, parts: Sequence["Signal"]) -> "Signal":
-        """Parts of one channel, in order, as a single signal with NaN between them."""
+        """Parts of one channel, in order, as a single signal with NaN between them.
+
+        Parameters
+        ----------
+        parts : sequence of Signal
+            At one rate.
+
+        Returns
+        -------
+        Signal
+            From the first start to the last end.
+        """
         if len({(part.fs, part.unit, part.values.shape[1:]) for part in parts}) != 1:
             raise StresskitError("Join one or more signals with the same rate, unit and axes.")
         first = parts[0]
@@ -83,9 +94,23 @@ class Signal:
         unit: str = "",
         longest_s: float = 0.25,
     ) -> "Signal":
-        """Unevenly timed samples, such as frames, joined by straight lines and read at `fs` Hz.
+        """Join unevenly timed samples, such as frames, by straight lines.
 
-        The result is NaN wherever two samples are more than `longest_s` apart.
+        Parameters
+        ----------
+        times, values : array
+            The samples, with their times in seconds.
+        fs : float
+            The rate to read the lines at, in Hz.
+        unit : str
+            The values' unit.
+        longest_s : float
+            The result is NaN between samples that are further apart.
+
+        Returns
+        -------
+        Signal
+            Evenly timed.
         """
         at, rows = as_numbers(times, "Times"), as_numbers(values, "A signal's values")
         if at.ndim != 1 or len(at) < 2 or rows.shape[:1] != at.shape or not (np.diff(at) > 0).all():
@@ -140,13 +165,35 @@ class Beats:
 
     @classmethod
     def from_peaks(cls, times: ArrayLike) -> "Beats":
-        """Intervals between an unbroken run of beat times, in seconds."""
+        """The intervals between an unbroken run of beats.
+
+        Parameters
+        ----------
+        times : array
+            Of each beat, in seconds.
+
+        Returns
+        -------
+        Beats
+            One fewer than the times.
+        """
         peaks = as_numbers(times, "Beat times")
         return cls(peaks[1:], np.diff(peaks))
 
     @classmethod
     def join(cls, runs: Sequence["Beats"]) -> "Beats":
-        """Several runs in order, with no interval across the gaps between them."""
+        """Several runs in order, with no interval across the gaps between them.
+
+        Parameters
+        ----------
+        runs : sequence of Beats
+            In order of time.
+
+        Returns
+        -------
+        Beats
+            All their intervals.
+        """
         return cls(np.hstack([r.times for r in runs]), np.hstack([r.intervals for r in runs]))
 
     @property

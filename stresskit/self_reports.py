@@ -31,7 +31,22 @@ def coded_answers(
     *,
     scale: tuple[float, float] = FIVE_ITEM_SCALE,
 ) -> Array:
-    """A row a report and a column an item, with the items marked −1 mirrored on their scale."""
+    """Answers as numbers that all rise with stress.
+
+    Parameters
+    ----------
+    reports : sequence of Report
+        One person's.
+    items : mapping of str to int
+        Each item, and 1, or −1 to mirror it.
+    scale : tuple of float
+        The items' lowest and highest answers.
+
+    Returns
+    -------
+    array
+        A row a report, and a column an item.
+    """
     for report in reports:
         for name in items:
             if not scale[0] <= report.items.get(name, np.nan) <= scale[1]:
@@ -45,7 +60,18 @@ def coded_answers(
 
 
 def five_item_score(reports: Sequence[Report]) -> Array:
-    """Each report's mean of five feelings, 1 to 6, with "cheerful" and "happy" reversed."""
+    """Each report's mean of five feelings, with "cheerful" and "happy" reversed.
+
+    Parameters
+    ----------
+    reports : sequence of Report
+        One person's.
+
+    Returns
+    -------
+    array
+        From 1 to 6.
+    """
     return coded_answers(reports).mean(axis=1)
 
 
@@ -54,7 +80,18 @@ def _with_reports(study: Study, reports: Callable[[Recording], Iterable[Report]]
 
 
 def rate_by_five_items(study: Study) -> Study:
-    """The study with each report's rating replaced by its five-item score."""
+    """Replace each report's rating by its five-item score.
+
+    Parameters
+    ----------
+    study : Study
+        The people.
+
+    Returns
+    -------
+    Study
+        A copy.
+    """
     return _with_reports(
         study,
         lambda recording: (
@@ -65,10 +102,23 @@ def rate_by_five_items(study: Study) -> Study:
 
 
 def invalid_reason(report: Report, *, default: float = 1.0, least_s: float = 3.0) -> str:
-    """Why Mishra 2020 (§4.3) would discard a report, or "" if it is valid.
+    """Why Mishra 2020 (§4.3) would discard a report.
 
-    "default answers" if every one of several items was left at `default`; otherwise "too fast" if
-    it took under `least_s`. A rule whose evidence was not recorded does not apply.
+    A rule whose evidence was not recorded does not apply.
+
+    Parameters
+    ----------
+    report : Report
+        With its `items` and `answer_s`, if known.
+    default : float
+        The answer that an untouched item has.
+    least_s : float
+        The seconds that a careful answer takes at least.
+
+    Returns
+    -------
+    str
+        "default answers" if every one of several items is untouched, else "too fast", else "".
     """
     if len(report.items) > 1 and all(answer == default for answer in report.items.values()):
         return "default answers"
@@ -76,7 +126,22 @@ def invalid_reason(report: Report, *, default: float = 1.0, least_s: float = 3.0
 
 
 def keep_valid(study: Study, *, default: float = 1.0, least_s: float = 3.0) -> Study:
-    """The study without the reports that have an `invalid_reason`."""
+    """Drop the reports that have an `invalid_reason`.
+
+    Parameters
+    ----------
+    study : Study
+        The people.
+    default : float
+        The answer that an untouched item has.
+    least_s : float
+        The seconds that a careful answer takes at least.
+
+    Returns
+    -------
+    Study
+        A copy.
+    """
     return _with_reports(
         study,
         lambda recording: (
@@ -92,7 +157,24 @@ def consistency(
     scale: tuple[float, float] = FIVE_ITEM_SCALE,
     standardized: bool = False,
 ) -> pd.Series:
-    """Each person's Cronbach's α over their reports; NaN if their answers never vary."""
+    """Each person's Cronbach's α over their reports.
+
+    Parameters
+    ----------
+    study : Study
+        The people.
+    items : mapping of str to int
+        Each item, and 1, or −1 to mirror it.
+    scale : tuple of float
+        The items' lowest and highest answers.
+    standardized : bool
+        Give every item the same variance.
+
+    Returns
+    -------
+    Series
+        By person; NaN if their answers never vary.
+    """
     alphas = {
         r.person: cronbach_alpha(
             coded_answers(r.reports, items, scale=scale), standardized=standardized

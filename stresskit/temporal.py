@@ -21,13 +21,23 @@ def _probabilities(values: ArrayLike, what: str, *, missing: bool = False) -> Ar
 
 
 def mishra_network(x: ArrayLike, alpha: ArrayLike, beta: ArrayLike) -> Array:
-    """Mishra 2020's Bayesian network (equations 2 and 3) over a classifier's probabilities `x`.
+    """Mishra 2020's Bayesian network (equations 2 and 3).
 
-    `alpha` is the chance of staying calm although stress is sensed, and `beta` that of calming
-    down when none is sensed. So (0, 1) returns `x`. A NaN in `x` is a gap: it stays NaN, and the
-    network starts afresh after it. Arrays of `alpha` and `beta` give one series for each pair,
-    with time on the last axis.
+    Parameters
+    ----------
+    x : array
+        A classifier's probabilities. A NaN stays NaN, and the network starts afresh after it.
+    alpha, beta : float or array
+        The chances of staying calm although stress is sensed, and of calming down when none is. So
+        (0, 1) returns `x`.
 
+    Returns
+    -------
+    array
+        From 0 to 1. Arrays of parameters give one series for each, with time on the last axis.
+
+    Examples
+    --------
     >>> from stresskit.temporal import mishra_network
     >>> mishra_network([0, 1, 1, 0], alpha=0.5, beta=0.5).tolist()
     [0.0, 0.5, 0.75, 0.375]
@@ -61,13 +71,26 @@ def _finite(values: ArrayLike, what: str) -> Array:
 
 
 def cstress_network(x: ArrayLike, alpha: ArrayLike, beta: ArrayLike, initial: ArrayLike) -> Array:
-    """Hovsepian 2015's chance of reporting stress (equation 1), from a classifier's `x`.
+    """Hovsepian 2015's chance of reporting stress (equation 1).
 
-    y[0] is `initial`, and y[i] follows from y[i − 1] and the previous minute's x[i − 1]. `alpha`
-    is the chance that felt stress lasts without arousal, and `beta` that arousal starts it. A NaN
-    in `x` is a minute without evidence, over which y is held. Arrays of `alpha`, `beta` and
-    `initial` give one series for each, with time on the last axis.
+    y[i] follows from y[i − 1] and the previous minute's x[i − 1].
 
+    Parameters
+    ----------
+    x : array
+        A classifier's probability for each minute. Over a NaN, y is held.
+    alpha, beta : float or array
+        The chances that felt stress lasts without arousal, and that arousal starts it.
+    initial : float or array
+        y[0].
+
+    Returns
+    -------
+    array
+        From 0 to 1. Arrays of parameters give one series for each, with time on the last axis.
+
+    Examples
+    --------
     >>> from stresskit.temporal import cstress_network
     >>> cstress_network([1, 0, 0], alpha=0.5, beta=0.5, initial=0).tolist()
     [0.0, 0.5, 0.25]
@@ -91,10 +114,22 @@ def plarre_accumulation(
 ) -> Array:
     """Plarre 2011's perceived stress (section 5): y[k] = alpha · y[k − 1] + beta · x[k].
 
-    y[0] is `initial`. `x` is a classifier's verdict on each minute, from 0 to 1; `alpha` is the
-    share of stress that outlasts a minute; `beta` and `initial` are in the units of the ratings.
-    NaN and arrays work as in `cstress_network`.
+    Parameters
+    ----------
+    x : array
+        A classifier's verdict on each minute, from 0 to 1. Over a NaN, y is held.
+    alpha : float or array
+        The share of stress that outlasts a minute.
+    beta, initial : float or array
+        What a stressed minute adds, and y[0], in the units of the ratings.
 
+    Returns
+    -------
+    array
+        In those units. Arrays of parameters give one series for each, with time on the last axis.
+
+    Examples
+    --------
     >>> from stresskit.temporal import plarre_accumulation
     >>> plarre_accumulation([0, 1, 1, 0], alpha=0.5, beta=2, initial=0).tolist()
     [0.0, 2.0, 3.0, 1.5]

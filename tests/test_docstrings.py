@@ -8,25 +8,13 @@ from numpydoc.docscrape import NumpyDocString
 
 from tools import reference
 
-PACKAGES = (
-    "book",
-    "datasets",
-    "io",
-    "plots",
-    "report",
-    "signals",
-    "simulate",
-    "teaching",
-    "widgets",
-)
-
 
 def callables():
     for module, values in reference.public_names().items():
         for name, value in values.items():
             if inspect.isclass(value) or inspect.isfunction(value):
                 for title, part in {name: value, **reference.members(name, value)}.items():
-                    if callable(part) and value.__module__.split(".")[1] in PACKAGES:
+                    if callable(part):
                         yield pytest.param(part, id=f"{module}.{title}")
 
 

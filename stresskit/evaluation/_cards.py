@@ -41,10 +41,21 @@ def _row(result: Result, left_out: str) -> dict[str, Any]:
 
 
 def train(*studies: Study, recipe: Recipe = DEFAULT_RECIPE) -> Model:
-    """A model fitted on all these studies, whose `card` gives its scores on people left out.
+    """Fit a model to one study or several, and score it on people left out.
 
-    With several studies, each in turn is left out whole. With one, each person is. The recipe is
-    the default model's, unless you give another.
+    With several studies, each in turn is left out whole. With one, each person is.
+
+    Parameters
+    ----------
+    *studies : Study
+        With different names.
+    recipe : Recipe
+        By default, the default model's.
+
+    Returns
+    -------
+    Model
+        Its `card` has those scores.
     """
     if not studies or not all(isinstance(study, Study) for study in studies):
         raise StresskitError("train takes one or more studies, and then recipe=.")

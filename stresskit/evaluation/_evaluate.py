@@ -43,7 +43,9 @@ def evaluate(
     Parameters
     ----------
     recipe : Recipe
+        The choice for each stage.
     study : Study
+        The people.
     train : Study, optional
         Fit once on this other study, using the features that both can give.
     cv : str or scikit-learn splitter
@@ -54,6 +56,7 @@ def evaluate(
     Returns
     -------
     Result
+        The held-out predictions, and their scores.
 
     Examples
     --------

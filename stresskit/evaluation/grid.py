@@ -44,6 +44,18 @@ def score_variant(result: Result, reference: Result | None) -> dict[str, Any]:
 
     The gains are on the time that both keep. If the two label windows differently, the gains are
     against the protocol's labels.
+
+    Parameters
+    ----------
+    result : Result
+        The variant.
+    reference : Result or None
+        What the gains are over.
+
+    Returns
+    -------
+    dict
+        The columns of `scores.csv`.
     """
     row: dict[str, Any] = dict.fromkeys(SCORES, np.nan) | {
         "people": result.people,
@@ -125,15 +137,28 @@ def _paths(folder: Path, base: Recipe, recipes: list[Recipe], study: Study) -> l
 def run_grid(
     base: Recipe, choices: Choices, study: Study, *, folder: str | Path | None = None
 ) -> pd.DataFrame:
-    """A row for each combination of `choices`, with its scores and its paired gains over `base`.
+    """Score every combination of some choices.
 
-    `choices` maps a recipe's fields to the values to try, as in {"scaling": ["none", "zscore"]};
-    or any name to named sets of changes. A variant that the study cannot support has a `reason`.
     Variants run through joblib: choose workers or a cluster with `joblib.parallel_config`.
 
-    With a `folder`, each variant is saved as it finishes, and a later call skips those that are
-    there, unless the data or our code has changed; the table's `attrs["reused"]` counts them. That
-    needs recipes without your own code.
+    Parameters
+    ----------
+    base : Recipe
+        What is varied, and what the gains are over.
+    choices : mapping
+        A recipe's fields and the values to try, as in {"scaling": ["none", "zscore"]}; or any name
+        and named sets of changes.
+    study : Study
+        The people.
+    folder : str or path, optional
+        Where each variant is saved as it finishes. A later call skips those that are there, unless
+        the data or our code has changed. That needs recipes without your own code.
+
+    Returns
+    -------
+    DataFrame
+        A row a variant, with its scores and paired gains, or the `reason` why the study cannot
+        support it. `attrs["reused"]` counts those that were skipped.
     """
     picks, recipes = map(list, zip(*variants(base, choices), strict=True))
     paths = _paths(Path(folder), base, recipes, study) if folder is not None else []
@@ -159,6 +184,20 @@ def variance_explained(
 
     That is what an additive model loses without the choice. The rest, "interactions", is what no
     additive model explains. All are NaN if the score does not vary.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `run_grid`.
+    choices : sequence of str
+        Its columns that hold the choices.
+    metric : str
+        Its column that holds the score.
+
+    Returns
+    -------
+    Series
+        Shares from 0 to 1, by choice.
     """
     for name in (*choices, metric):
         check_choice("column", name, table.columns)

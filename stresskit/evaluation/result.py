@@ -124,9 +124,17 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        """A sentence for each baseline whose AUC is at least the score's less 0.05."""
+        """A sentence for each baseline whose AUC is at least the score's less 0.05.
+
+        An AUC below a half gets one too.
+        """
         auc, baselines = self.metrics["auc"], self.baselines
-        return [
+        backwards = (
+            f"An AUC of {auc:.2f} is below chance. Either the labels run against the signal, or "
+            "each fold's scores have their own offset. The mean of each person's AUC is "
+            f"{self.within_person_auc:.2f}."
+        )
+        return [backwards] * (auc < 0.5) + [
             f"A classifier that sees only {seen} reaches an AUC of {baselines[name]['auc']:.2f}, "
             f"against the recipe's {auc:.2f}. So this score does not show that stress was detected."
             for name, seen in BASELINES.items()
@@ -160,13 +168,25 @@ class Result:
         return self._with(label=self.predictions["protocol"])
 
     def per_person(self) -> pd.DataFrame:
-        """A row of metrics for each scored person."""
+        """Each scored person's own metrics.
+
+        Returns
+        -------
+        DataFrame
+            A row a person, with their number of `windows`.
+        """
         people = self.scored.groupby("person").size()
         scores = metrics.weighted_scores(self.scored, np.eye(len(people)))
         return pd.DataFrame({"windows": people, **scores})
 
     def to_dict(self) -> dict[str, Any]:
-        """A versioned summary that JSON can hold: what `stresskit replicate --json` prints."""
+        """A versioned summary that JSON can hold.
+
+        Returns
+        -------
+        dict
+            The scores that `stresskit replicate --json` prints.
+        """
         own, choices = self.recipe._own_code(), self.recipe._choices()
         described = {"own_code": own, "recipe": json.loads(json.dumps(choices, default=_described))}
         incomplete = self._incomplete[self.scored.index]
@@ -244,6 +264,7 @@ def compare(first: Result, second: Result, metric: str = "f1") -> Difference:
     Returns
     -------
     Difference
+        Its value and 95% interval, and the people and windows that it rests on.
     """
     check_choice("metric", metric, metrics.METRICS)
     if first.data != second.data:

@@ -73,14 +73,28 @@ def heart_streams(
     beat_rule: str = "none",
     fill_samples: int = 0,
 ) -> dict[str, Stream]:
-    """The streams "hr" (bpm) and "rr" (ms), as far as the recording has them.
+    """A recording's heart rate and intervals, after the range check.
 
-    With `source="device"`, heart rate is the device's own where it reports one, and comes from
-    the intervals otherwise. "heart_rate" leaves out "rr". "intervals" ignores the device's heart
-    rate. The name of a waveform, such as "ecg", finds the beats in it; so do the others if the
-    device reports neither. Values outside `valid_bpm` become NaN (None skips that check), and so
-    do the intervals that `beat_rule` rejects: see `signals.screen_beats`. An ECG's gaps of up to
-    `fill_samples` are filled first.
+    Parameters
+    ----------
+    recording : Recording
+        One person's signals.
+    source : str
+        With "device", heart rate is the device's own where it reports one, and comes from the
+        intervals otherwise. "heart_rate" leaves out "rr". "intervals" ignores the device's heart
+        rate. The name of a waveform, such as "ecg", finds the beats in it; so do the others if the
+        device reports neither.
+    valid_bpm : tuple of float or None
+        Values outside this range become NaN.
+    beat_rule : str
+        The intervals that it rejects become NaN: see `signals.screen_beats`.
+    fill_samples : int
+        An ECG's gaps of up to this many samples are filled first.
+
+    Returns
+    -------
+    dict of str to Stream
+        "hr" (bpm) and "rr" (ms), as far as the recording has them.
     """
     check_choice("source of beats", source, SOURCES)
     rate = recording.signals.get("hr") if source in ("device", "heart_rate") else None

@@ -91,6 +91,7 @@ def make_classifier(
     Returns
     -------
     Pipeline
+        Not yet fitted.
     """
     check_choice("feature scaling", feature_scaling, FEATURE_SCALINGS)
     fill = SimpleImputer(strategy="median", keep_empty_features=True)

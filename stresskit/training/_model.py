@@ -87,6 +87,7 @@ class Model(_files.Parts):
         Parameters
         ----------
         data : Study or Recording
+            Several people, or one.
 
         Returns
         -------
@@ -115,6 +116,7 @@ class Model(_files.Parts):
         Parameters
         ----------
         path : str or path
+            The file to write.
         """
         write_all({Path(path).expanduser(): _files.to_json(self)})
 
@@ -130,6 +132,7 @@ class Model(_files.Parts):
         Returns
         -------
         Model
+            The fitted model.
         """
         return cls(**vars(_files.load(path)))
 
@@ -140,12 +143,14 @@ def fit(recipe: Recipe, study: Study) -> Model:
     Parameters
     ----------
     recipe : Recipe
+        The choice for each stage.
     study : Study
         At least two people with usable, labelled windows.
 
     Returns
     -------
     Model
+        The fitted model.
     """
     extraction = pipeline.run(recipe, study)
     check_people(extraction, study, _tuning.LEAST_TRAINING_PEOPLE)
