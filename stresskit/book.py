@@ -11,7 +11,7 @@ import pandas as pd
 from stresskit import datasets
 from stresskit import ledger as _ledger
 from stresskit.errors import DataUnavailableError, StresskitError, check_choice
-from stresskit.papers.common import HEART, LAB_SETS, gain, scores, study_of  # noqa: F401
+from stresskit.papers.common import ALL_LAB_SETS, HEART, LAB_SETS, gain, scores, study_of  # noqa: F401
 from stresskit.plots import Source, markup, source_of
 from stresskit.results import Analysis, data_folder
 
@@ -161,45 +161,45 @@ def about(name: str) -> None:
     markup.Shown(markup.scrolling(f"<table>{rows}</table>", f"About {name}")).display()
 
 
-def _ledger_row(rows: pd.DataFrame) -> str:
+def _ledger_row(claim: Any, sets: pd.DataFrame) -> str:
+    values = sets[["ours", "low", "high"]].abs()
+    size = values.max(axis=None)
+    digits = 3 if size < 0.2 else 2 if size < 10 else 1 if size < 100 else 0
+    if values["low"].isna().all():  # A count, or a small p-value.
+        digits = 0 if (values["ours"] % 1 == 0).all() else max(digits, 3 * (size < 0.01))
+
     def number(row: Any) -> str:
-        values = rows[["ours", "low", "high"]].abs()
-        size = values.max(axis=None)
-        digits = 3 if size < 0.1 else 2 if size < 10 else 1 if size < 100 else 0
-        if pd.isna(row.low):  # A count, or a small p-value.
-            digits = (
-                0 if (values["ours"] % 1 == 0).all() else max(digits, 3 * (abs(row.ours) < 0.01))
-            )
         return markup.with_interval(row.ours, row.low, row.high, digits)
 
-    claim, made_up = rows.iloc[0], rows["data"].str.startswith("simulated")
-    public = rows[~made_up & (rows["data"] != "")]
-    verdicts = [f'<span class="sk-{v.split()[0]}">{v}</span>' for v in public["verdict"]]
-    if public.empty or claim["test"] in ("score", "untestable"):
-        verdicts = [
-            "not comparable" if len(public) and claim["test"] == "score" else "no public test"
-        ]
-    lines = (
-        [number(row).replace(" (", "<br>(") for row in rows[made_up].itertuples()],
-        [f"{escape(row.data)} {number(row)}" for row in public.itertuples()],
-        verdicts,
-    )
+    def small(lines: Iterable[str]) -> str:
+        return "".join(f"<br><small>{escape(line)}</small>" for line in lines if line)
+
+    judged = claim.sets > 1 and claim.test != "score"
+    each = [
+        f"{row.data} {number(row)}" + f", {row.verdict}" * (judged and bool(row.verdict))
+        for row in sets[sets["data"] != ""].itertuples()
+    ]
+    text = f"<b>{escape(claim.claim)}</b>" if claim.headline else escape(claim.claim)
+    whose = f"our test; {claim.source}" if claim.own else claim.source
+    margin = f"Absent if within ±{claim.margin:g}" * pd.notna(claim.margin)
     return (
-        f'<tr><td class="sk-prose">{escape(claim["claim"])} <i>({escape(claim["source"])})</i>'
-        f"<br><small>{escape(claim['note'])}</small></td>"
-        f'<td class="sk-paper">{escape(claim["paper"])}</td>'
-        + "".join(f"<td>{'<br>'.join(cell) or '–'}</td>" for cell in lines)
-        + "</tr>"
+        f'<tr><td class="sk-prose">{text} <i>({escape(whose)})</i>{small([claim.note])}</td>'
+        f'<td class="sk-paper"><span class="sk-{claim.verdict.split()[0]}">{claim.verdict}</span>'
+        f"{small(_ledger.cautions(claim))}</td>"
+        f'<td class="sk-paper">{escape(claim.paper)}</td>'
+        f"<td>{number(claim) if claim.sets else '–'}{small([*each, margin])}</td></tr>"
     )
 
 
 def ledger(chapter: str, part: str | None = None) -> None:
     """Show a chapter's ledger: all of it, or the claims of `data/claims/<chapter>-<part>.csv`."""
-    rows = _ledger.rows(chapter)
-    if part is not None and (rows := rows[rows["part"] == part]).empty:
+    claims, sets = _ledger.claims(), _ledger.by_set().groupby(["chapter", "claim"])
+    check_choice("chapter", chapter, claims["chapter"].unique())
+    claims = claims[claims["chapter"] == chapter]
+    if part is not None and (claims := claims[claims["part"] == part]).empty:
         raise StresskitError(f"The ledger of {chapter} has no part {part!r}.")
-    titles = ("Claim", "Paper", "Ours, simulated", "Ours, public data (95% interval)", "Verdict")
+    titles = ("Claim (headlines in bold)", "Verdict", "Paper", "Ours (95% interval), and each set")
     head = "".join(f"<th>{title}</th>" for title in titles)
-    body = "".join(_ledger_row(claim) for _, claim in rows.groupby(["source", "claim"], sort=False))
+    body = "".join(_ledger_row(c, sets.get_group((chapter, c.claim))) for c in claims.itertuples())
     grid = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
     markup.Shown(markup.scrolling(grid, "The ledger")).display()

@@ -4,6 +4,7 @@
 read that record, so they build in seconds, and without the data.
 """
 
+import contextvars
 import functools
 import itertools
 import json
@@ -16,12 +17,14 @@ import numpy as np
 import pandas as pd
 
 from stresskit.errors import StresskitError
+from stresskit.stats import SKETCHING
 
 __all__ = ["Analysis", "recorded"]
 
 FORMAT = 1
 DIGITS = 6  # Significant digits that are stored.
 TOLERANCE = 0.01  # A recomputed number may differ by this much, or by this share of its size.
+LATER_SETS = ("office-tasks", "nurse", "drivedb")
 
 Entry = dict[str, Any]
 
@@ -34,16 +37,28 @@ def data_folder(name: str) -> Path:
     )
 
 
-def _plain(value: Any) -> Any:
+def claims_table() -> pd.DataFrame:
+    """Every row of `data/claims`, as text, with its `chapter` and `part`: oldest paper first."""
+    tables = []
+    for file in sorted(data_folder("claims").glob("*.csv")):
+        chapter, _, part = file.stem.partition("-")
+        table = pd.read_csv(file, dtype=str, keep_default_na=False)
+        named = [f"{chapter}.{a}" if a and "." not in a else a for a in table["analysis"]]
+        tables.append(table.assign(chapter=chapter, part=part, analysis=named))
+    claims = pd.concat(tables).sort_values("chapter", key=lambda c: c.str[-4:], kind="stable")
+    return claims.reset_index(drop=True)
+
+
+def _plain(value: Any, digits: int = DIGITS) -> Any:
     """Rounded, and as JSON can hold it."""
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _plain(item, digits) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray | pd.Series | pd.Index):
-        return [_plain(item) for item in value]
+        return [_plain(item, digits) for item in value]
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):
-        return float(f"{value:.{DIGITS}g}") if math.isfinite(value) else None
+        return float(f"{value:.{digits}g}") if math.isfinite(value) else None
     return None if value is pd.NA else value
 
 
@@ -88,12 +103,12 @@ def _value(entry: Entry) -> Any:
     return _with_nan(entry["row"]) if "row" in entry else pd.DataFrame(_with_nan(entry["table"]))
 
 
-def read_table(name: str) -> pd.DataFrame:
+def read_table(name: str, *, draws: bool = False) -> pd.DataFrame:
     """Every recorded row of the analysis `<chapter>.<function>`, led by its arguments."""
     rows = []
     for entry in _read(name):
-        value = _value(entry)
-        for row in [value] if "row" in entry else value.to_dict("records"):
+        value, drawn = _value(entry), entry.get("draws", {}) if draws else {}
+        for row in [value | drawn] if "row" in entry else value.assign(**drawn).to_dict("records"):
             rows.append(entry["arguments"] | row)
     return pd.DataFrame(rows)
 
@@ -124,7 +139,7 @@ class Analysis:
         entry = self._find(arguments) if arguments in self.entries else None
         return _value(entry) if entry else self(**arguments)
 
-    def table(self, **where: Any) -> pd.DataFrame:
+    def full_table(self, **where: Any) -> pd.DataFrame:
         """The recorded rows, led by their arguments; only those that match `where`, if given."""
         table = read_table(self.name)
         for column, value in where.items():
@@ -133,18 +148,37 @@ class Analysis:
             table = table[table[column] == value]
         return table.reset_index(drop=True)
 
+    def table(self, **where: Any) -> pd.DataFrame:
+        """`full_table` without the `LATER_SETS`, unless `where` names one.
+
+        Notebooks that were copied from the first release count on its data sets.
+        """
+        table = self.full_table(**where)
+        later = table.filter({"data", "train"} - set(where)).isin(LATER_SETS).any(axis=1)
+        return table[~later | later.all()].reset_index(drop=True)
+
     def _compute(self, arguments: Entry) -> Entry:
-        value = self(**arguments)
-        if not isinstance(value, pd.DataFrame):
-            return _plain({"arguments": arguments, "row": value})
-        table = value.reset_index(drop=not any(value.index.names))
-        return _plain({"arguments": arguments, "table": table.to_dict("list")})
+        context = contextvars.copy_context()
+        context.run(SKETCHING.set, True)
+        value, kind = context.run(self, **arguments), "row"
+        if isinstance(value, pd.DataFrame):
+            value, kind = (
+                value.reset_index(drop=not any(value.index.names)).to_dict("list"),
+                "table",
+            )
+        claims = claims_table()
+        pooled = set(claims["value"][claims["analysis"] == self.name] + "_draws")
+        kept = {name: column for name, column in value.items() if not str(name).endswith("_draws")}
+        entry = _plain({"arguments": arguments, kind: kept})
+        draws = {name: _plain(column, 4) for name, column in value.items() if name in pooled}
+        return entry | ({"draws": draws} if draws else {})
 
     def differences(self, **arguments: Any) -> list[str]:
         """Recompute one recorded entry, and list what differs by more than 0.01 and 1%."""
         if (entry := self._find(arguments)) is None:
             raise StresskitError(f"{self.name} has no recorded entry for {arguments}.")
-        return list(_differences(entry, self._compute(arguments), self.name))
+        old, new = (e | {"draws": None} for e in (entry, self._compute(arguments)))
+        return list(_differences(old, new, self.name))
 
     def _write(self, entries: Sequence[Entry]) -> None:
         lines = ",\n".join(

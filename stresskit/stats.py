@@ -5,7 +5,8 @@ Each takes independent observations. Windows of one person are not: give one val
 
 import functools
 from collections.abc import Callable
-from typing import NamedTuple
+from contextvars import ContextVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,15 +60,25 @@ class Agreement(NamedTuple):
 
 
 class Drawn(float):
-    """A value that keeps its bootstrap `draws`, and what it is `without` each person in turn."""
+    """A value that keeps what it is under each of the bootstrap's `weightings`, as its `rows`."""
 
-    draws: Array
-    without: Array
+    rows: Array
 
 
-def columns(name: str, estimate: tuple[float, ...]) -> dict[str, float]:
+# While this is set, `columns` adds a sketch of the draws, which lets the ledger pool data sets.
+SKETCHING = ContextVar("sketching", default=False)
+
+
+def columns(name: str, estimate: tuple[float, ...]) -> dict[str, Any]:
     """A value and its interval, as the columns that the book's tables and ledger read."""
-    return dict(zip((name, f"{name}_low", f"{name}_high"), estimate, strict=False))
+    row: dict[str, Any] = dict(zip((name, f"{name}_low", f"{name}_high"), estimate, strict=False))
+    if SKETCHING.get() and isinstance(value := estimate[0], Drawn):
+        draws, without = (_known(part) for part in np.split(value.rows[1:], [DRAWS]))
+        row[f"{name}_draws"] = {
+            "quantiles": np.quantile(draws, (np.arange(100) + 0.5) / 100),
+            "without_one": [min(without, default=value), max(without, default=value)],
+        }
+    return row
 
 
 @functools.lru_cache(maxsize=16)
@@ -86,11 +97,18 @@ def weightings(people: int) -> Array:
 def summarize(values: Array) -> Estimate:
     """A statistic of each row of `weightings`, as the first row's and the draws' central 95%."""
     value, people = Drawn(values[0]), len(values) - DRAWS - 1
-    value.draws, value.without = _known(values[1 : DRAWS + 1]), _known(values[DRAWS + 1 :])
-    if people < 2 or not len(value.draws):
+    value.rows, draws = values, _known(values[1 : DRAWS + 1])
+    if people < 2 or not len(draws):
         return Estimate(float(value), np.nan, np.nan, people)
-    low, high = np.percentile(value.draws, [2.5, 97.5]).tolist()
+    low, high = np.percentile(draws, [2.5, 97.5]).tolist()
     return Estimate(value, low, high, people)
+
+
+def minus(first: Any, second: Any) -> Estimate:
+    """One `Drawn` value less a number, or less another one of the same people."""
+    if not isinstance(first, Drawn):
+        return Estimate(float(first - second), np.nan, np.nan, 0)
+    return summarize(first.rows - getattr(second, "rows", second))
 
 
 def _known(values: ArrayLike) -> Array:
@@ -118,9 +136,19 @@ def _varies(values: Array) -> bool:
 
 
 def bootstrap(values: ArrayLike, statistic: Callable[[Array], float] = np.mean) -> Estimate:
-    """`statistic` of one value or row a person, with its interval from drawing people again.
+    """A statistic, with its interval from drawing people again. The draws are always the same.
 
-    The draws are always the same. With fewer than two people the interval is NaN.
+    Parameters
+    ----------
+    values : array
+        One value or row a person.
+    statistic : callable
+        From such an array to a number.
+
+    Returns
+    -------
+    Estimate
+        Its interval is NaN with fewer than two people.
     """
     people = _known(values)
     if len(people) < 2:
@@ -153,7 +181,18 @@ def best_threshold(labels: Array, probability: Array) -> tuple[float, float]:
 
 
 def welch(first: ArrayLike, second: ArrayLike) -> Significance:
-    """Welch's t for two groups with unequal variances; positive if the first is higher."""
+    """Welch's t for two groups with unequal variances; positive if the first is higher.
+
+    Parameters
+    ----------
+    first, second : array
+        Each group's values.
+
+    Returns
+    -------
+    Significance
+        t, its p-value and the count.
+    """
     a, b = _known(first), _known(second)
     if min(len(a), len(b)) < 2 or not (_varies(a) or _varies(b)):
         return Significance(np.nan, np.nan, len(a) + len(b))
@@ -164,14 +203,36 @@ def welch(first: ArrayLike, second: ArrayLike) -> Significance:
 
 
 def paired_t(first: ArrayLike, second: ArrayLike) -> Significance:
-    """The t-test on each person's difference; positive if the first is higher."""
+    """The t-test on each person's difference; positive if the first is higher.
+
+    Parameters
+    ----------
+    first, second : array
+        One value a person in each.
+
+    Returns
+    -------
+    Significance
+        t, its p-value and the count.
+    """
     differences = np.subtract(*_pairs(first, second))
     t, p = stats.ttest_1samp(differences, 0) if _varies(differences) else (np.nan, np.nan)
     return Significance(float(t), float(p), len(differences))
 
 
 def anova(*groups: ArrayLike) -> Significance:
-    """One-way ANOVA's F for independent groups."""
+    """One-way ANOVA's F for independent groups.
+
+    Parameters
+    ----------
+    *groups : array
+        Each group's values.
+
+    Returns
+    -------
+    Significance
+        F, its p-value and the count.
+    """
     if len(groups) < 2:
         raise StresskitError(f"ANOVA compares two or more groups; got {len(groups)}.")
     known = [_known(group) for group in groups]
@@ -181,9 +242,17 @@ def anova(*groups: ArrayLike) -> Significance:
 
 
 def repeated_anova(table: ArrayLike) -> Significance:
-    """One-way repeated-measures F for a row a person and a column a condition.
+    """One-way repeated-measures F. The p-value assumes sphericity.
 
-    People who lack a condition are left out. The p-value assumes sphericity.
+    Parameters
+    ----------
+    table : array
+        A row a person and a column a condition. People who lack one are left out.
+
+    Returns
+    -------
+    Significance
+        F, its p-value and the count.
     """
     x = _table(table, "conditions")
     people, conditions = x.shape
@@ -199,14 +268,38 @@ def repeated_anova(table: ArrayLike) -> Significance:
 
 
 def pearson(first: ArrayLike, second: ArrayLike) -> Significance:
-    """Pearson's r. NaN for fewer than three pairs, or a series that never varies."""
+    """Pearson's r. NaN for fewer than three pairs, or a series that never varies.
+
+    Parameters
+    ----------
+    first, second : array
+        Paired values.
+
+    Returns
+    -------
+    Significance
+        r, its p-value and the count.
+    """
     a, b = _pairs(first, second)
     r, p = stats.pearsonr(a, b) if len(a) > 2 and _varies(a) and _varies(b) else (np.nan, np.nan)
     return Significance(float(r), float(p), len(a))
 
 
 def pooled_r(first: ArrayLike, second: ArrayLike, people: ArrayLike) -> Estimate:
-    """Pearson's r over everyone's pairs, with its interval from drawing `people` again."""
+    """Pearson's r over everyone's pairs, with its interval from drawing `people` again.
+
+    Parameters
+    ----------
+    first, second : array
+        Paired values.
+    people : array
+        Whose each pair is.
+
+    Returns
+    -------
+    Estimate
+        r, from −1 to 1.
+    """
     a, b, person = _known(
         np.column_stack([first, second, np.unique(people, return_inverse=True)[1]])
     ).T
@@ -220,7 +313,18 @@ def pooled_r(first: ArrayLike, second: ArrayLike, people: ArrayLike) -> Estimate
 
 
 def bland_altman(measured: ArrayLike, reference: ArrayLike) -> Agreement:
-    """How far one device is from another, in their unit: a correlation cannot see a bias."""
+    """How far one device is from another, in their unit: a correlation cannot see a bias.
+
+    Parameters
+    ----------
+    measured, reference : array
+        Paired values, in one unit.
+
+    Returns
+    -------
+    Agreement
+        The bias and its limits, in that unit.
+    """
     differences = np.subtract(*_pairs(measured, reference))
     if len(differences) < 2:
         return Agreement(np.nan, np.nan, np.nan, len(differences))
@@ -229,10 +333,22 @@ def bland_altman(measured: ArrayLike, reference: ArrayLike) -> Agreement:
 
 
 def cronbach_alpha(answers: ArrayLike, *, standardized: bool = False) -> float:
-    """How well items (columns) agree over reports (rows). Reverse-code them first.
+    """How well items agree over reports.
 
-    `standardized` gives every item the same variance; for two items α is then 2r / (1 + r).
+    Parameters
+    ----------
+    answers : array
+        A row a report and a column an item. Reverse-code them first.
+    standardized : bool
+        Give every item the same variance. For two items α is then 2r / (1 + r).
 
+    Returns
+    -------
+    float
+        α, which is at most 1.
+
+    Examples
+    --------
     >>> from stresskit.stats import cronbach_alpha
     >>> round(cronbach_alpha([[1, 1], [2, 3], [3, 2]]), 2)
     0.67

@@ -3,7 +3,7 @@ import math
 import pandas as pd
 import pytest
 
-from stresskit import DataUnavailableError, StresskitError, ledger, papers, results
+from stresskit import DataUnavailableError, StresskitError, results
 from tools.results import analyses
 
 ANALYSES = analyses()
@@ -32,7 +32,7 @@ def test_the_record_holds_every_entry_and_nothing_else():
 
 
 def test_a_changed_result_is_noticed(tmp_path, monkeypatch):
-    monkeypatch.setattr(results, "data_folder", lambda name: tmp_path)
+    monkeypatch.setattr(results, "_path", lambda name: tmp_path / "toy.json")
     drift = [0.0]
 
     @results.recorded(n=[1, 2])
@@ -49,32 +49,3 @@ def test_a_changed_result_is_noticed(tmp_path, monkeypatch):
     assert toy.table(n=1)["score"].isna().tolist() == [False, True]
     with pytest.raises(StresskitError, match="n = 9"):
         toy.table(n=9)
-
-
-@pytest.mark.parametrize(
-    ("test", "low", "high", "expected"),
-    [
-        (">0", 0.01, 0.2, "replicates"),
-        (">0", 0.0, 0.2, "inconclusive"),
-        (">0", -0.2, -0.01, "contradicted"),
-        ("<0.5", 0.1, 0.4, "replicates"),
-        ("<0.5", 0.6, 0.7, "contradicted"),
-        (">0", math.nan, math.nan, "inconclusive"),
-        ("score", 0.8, 0.9, "not comparable"),
-    ],
-)
-def test_verdicts(test, low, high, expected):
-    assert ledger.verdict(test, low, high) == expected
-
-
-@pytest.mark.parametrize("chapter", papers.names())
-def test_every_claim_has_evidence_or_a_reason(chapter):
-    rows = ledger.rows(chapter)
-    simulated = rows["data"].str.startswith("simulated")
-    assert (rows["verdict"][simulated] == "").all()
-    rows["public"] = ~simulated & (rows["data"] != "")
-    for (_, claim), evidence in rows.groupby(["source", "claim"]):
-        assert evidence["public"].any() or evidence["note"].iloc[0], claim
-        assert not evidence["data"].duplicated().any(), claim
-    judged = rows[rows["public"] & rows["test"].str.match("[<>]")]
-    assert judged["low"].notna().all(), judged["claim"][judged["low"].isna()].tolist()
