@@ -11,6 +11,12 @@ from stresskit.cli._bar import progress_bar
 from stresskit.errors import check_choice
 
 NAMES = {"f1": "F1", "auc": "AUC", "precision": "precision", "recall": "recall", "kappa": "kappa"}
+BASELINES = {
+    "always_stress": "always stress",
+    "clock": "clock",
+    "missing": "missing signal",
+    "movement": "movement",
+}
 
 
 def register(commands: Any) -> None:
@@ -25,12 +31,27 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--train", metavar="NAME", help="fit on this set, in place of leaving one person out"
     )
+    parser.add_argument(
+        "--as-published", action="store_true", help="follow the paper's protocol, leaks included"
+    )
     parser.add_argument("--json", action="store_true", help="print everything, as JSON")
     parser.set_defaults(run=run)
 
 
 def _number(value: Any) -> str:
     return "-" if value is None else f"{value:.2f}" if isinstance(value, float) else str(value)
+
+
+def _second_layer(layer: dict[str, Any]) -> Iterator[str]:
+    if layer["reason"]:
+        yield f"Second layer: not run. {layer['reason']}"
+        return
+    yield f"Second layer, median {layer['statistic']} with ratings:"
+    yield f"{'':10}{'score':>6}{'shuffled':>10}  mean surplus (95% interval)"
+    for way in ("fitted", "held_out", "shared"):
+        n = {key: _number(value) for key, value in layer[way].items()}
+        surplus = f"{n['surplus']} ({n['surplus_low']} to {n['surplus_high']})"
+        yield f"{way.replace('_', ' '):10}{n['score']:>6}{n['null']:>10}  {surplus}"
 
 
 def _lines(paper: str, summary: dict[str, Any]) -> Iterator[str]:
@@ -40,16 +61,24 @@ def _lines(paper: str, summary: dict[str, Any]) -> Iterator[str]:
     if summary["metrics"] is None:
         yield f"No scores. {summary['reason']}"
     else:
-        yield f"{'':10}{'score':>6}  {'95% interval':14}{'always stress':>14}{'clock':>7}"
+        heads = "".join(f"{head:>{len(head) + 2}}" for head in BASELINES.values())
+        yield f"{'':10}{'score':>6}  {'95% interval':14}{heads}"
         for key, name in NAMES.items():
             span = " to ".join(map(_number, summary["intervals"][key]))
-            always, clock = (
-                _number(summary["baselines"][b][key]) for b in ("always_stress", "clock")
+            others = "".join(
+                f"{_number((summary['baselines'][b] or {}).get(key)):>{len(head) + 2}}"
+                for b, head in BASELINES.items()
             )
-            yield f"{name:10}{_number(summary['metrics'][key]):>6}  {span:14}{always:>14}{clock:>7}"
+            yield f"{name:10}{_number(summary['metrics'][key]):>6}  {span:14}{others}"
     for key, value in summary.items():  # The shares, and what a paper adds of its own.
         if isinstance(value, float):
-            yield f"{key.replace('_', ' ')}: {value:.2f}"
+            yield f"{key.replace('_', ' ').replace(' auc', ' AUC')}: {value:.2f}"
+    if reason := summary.get("time_matched_reason"):
+        yield f"time matched AUC: none. {reason}"
+    if summary["second_layer"]:
+        yield from _second_layer(summary["second_layer"])
+    yield from (f"Warning: {warning}" for warning in summary.get("warnings", ()))
+    yield from (f"As published: {leak}" for leak in summary["leaks"])
     if left_out := summary.get("features_left_out"):
         yield f"Features that the data cannot give: {', '.join(left_out)}"
     by_reason: dict[str, list[str]] = {}
@@ -68,7 +97,9 @@ def run(options: argparse.Namespace) -> None:
     paper = importlib.import_module(f"stresskit.papers.{options.paper}")
     with progress_bar("People"):
         data, train = opened(options.data), options.train and opened(options.train)
-        summary = {"paper": options.paper} | paper.replicate(data, train=train)
+        summary = {"paper": options.paper} | paper.replicate(
+            data, train=train, as_published=options.as_published
+        )
     if options.json:
         print(json.dumps(summary, indent=1, allow_nan=False))
     else:

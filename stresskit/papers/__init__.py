@@ -1,6 +1,6 @@
 """Each paper's recipe, and the analyses that only that paper has.
 
-A chapter's module has `RECIPE` and `replicate(data, *, train=None)`.
+A chapter's module has `RECIPE` and `replicate(data, *, train=None, as_published=False)`.
 """
 
 import pkgutil
@@ -9,5 +9,11 @@ __all__ = ["names"]
 
 
 def names() -> list[str]:
-    """The papers that can be replicated, by their chapters' names."""
+    """The papers that can be replicated.
+
+    Returns
+    -------
+    list of str
+        Their chapters' names.
+    """
     return [module.name for module in pkgutil.iter_modules(__path__) if module.ispkg]

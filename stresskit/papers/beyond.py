@@ -11,7 +11,7 @@ from stresskit.evaluation.grid import score_variant, variants
 from stresskit.evaluation.result import Result, compare
 from stresskit.features import HEART_RATE_FEATURES, RR_FEATURES
 from stresskit.papers.choices import PAPERS, paper_recipe
-from stresskit.papers.common import LAB_SETS, Data, gain, study_of
+from stresskit.papers.common import ALL_LAB_SETS, LAB_SETS, Data, gain, study_of
 from stresskit.papers.multiverse import result_of
 from stresskit.papers.recipes import EQUAL_CLASSES
 from stresskit.papers.traps import PLAIN
@@ -53,7 +53,11 @@ def _after(result: Result, seconds: float) -> Result:
     )
 
 
-@recorded(data=LAB_SETS, scope=("past", "start"), scaling=("winsorized", "center"))
+# The clock of office-tasks is set by its slot, so it has no first minutes to calibrate on.
+@recorded(
+    {"data": LAB_SETS, "scope": ("past", "start"), "scaling": ("winsorized", "center")},
+    {"data": ALL_LAB_SETS[4:], "scope": ("past",), "scaling": ("winsorized",)},
+)
 def streaming(data: Data, scope: str, scaling: str) -> pd.DataFrame:
     """AUC after some minutes of calibration, and its gain over normalizing the whole recording.
 
@@ -78,7 +82,7 @@ def streaming(data: Data, scope: str, scaling: str) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-@recorded(data=LAB_SETS, candidate=tuple(CANDIDATES))
+@recorded(data=ALL_LAB_SETS, candidate=tuple(CANDIDATES))
 def candidates(data: Data, candidate: str) -> dict[str, float]:
     """One candidate's AUC on one set, leaving one person out at a time."""
     return {"auc": evaluate(CANDIDATES[candidate], study_of(data)).metrics["auc"]}
@@ -90,9 +94,9 @@ def chosen_on(*sets: str) -> str:
     return str(table.groupby("candidate", sort=False)["auc"].mean().idxmax())
 
 
-@recorded(data=LAB_SETS, paper=("Sarker", "Plarre", "Mishra", "cStress", "Cho"))
+@recorded(data=ALL_LAB_SETS, paper=("Sarker", "Plarre", "Mishra", "cStress", "Cho"))
 def against_papers(data: str, paper: str) -> dict[str, Any]:
-    """The candidate chosen on the other three sets, and its gains over a paper's recipe.
+    """The candidate chosen on those of the first four sets that are not scored, against a paper.
 
     `over_first_layer` is its gain in AUC over that recipe without any temporal layer.
     """

@@ -3,17 +3,12 @@
 import functools
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stresskit import self_reports, simulate
-from stresskit.evaluation import evaluate
-from stresskit.evaluation.result import FORMAT
-from stresskit.papers.common import Data, study_of
-from stresskit.pipeline import extract, is_scored
-from stresskit.recipe import Recipe
+from stresskit import datasets, self_reports, simulate
+from stresskit.papers.common import HEART, LAB_OF_NURSES, Data, study_of
 from stresskit.recording import Array, Recording, Signal, Study
 
 FIELD = "simulated field"
@@ -55,39 +50,26 @@ def is_worn(windows: pd.DataFrame) -> pd.Series:
     return (windows["start_s"] < 3600 * FIELD_HOURS) | (windows["start_s"] >= last_day)
 
 
-def chest_study(data: Data) -> Study:
-    """A study as given, or by name, with the channels that these papers can use."""
+def chest_study(data: Data, *, breaths: bool = False) -> Study:
+    """A study as given, or by name, with the channels that these papers can use.
+
+    `breaths` adds a strap's breath intervals, which give only some of the respiration features.
+    """
     if data == "simulated":
         return simulated_lab().study
-    return study_of(data, CHANNELS if data in ("autosense", "mitdb", "bidmc") else ("hr", "beats"))
+    waveforms = data in datasets.names() and "ecg" in datasets.describe(str(data)).channels
+    return study_of(data, CHANNELS if waveforms else (*HEART, *["breath"] * breaths))
+
+
+def teacher(data: Data, train: Data | None) -> Study | None:
+    """The study that a classifier learns from, if not from `data`'s other people."""
+    train = train or (LAB_OF_NURSES if data == "nurse" else None)
+    return None if train is None else chest_study(train)
 
 
 def lab_or(study: Study | None) -> Study:
     """The study given, or else the simulated lab study."""
     return simulated_lab().study if study is None else study
-
-
-def has(study: Study, channel: str) -> bool:
-    return any(channel in recording.signals for recording in study)
-
-
-def summary(recipe: Recipe, study: Study, train: Study | None) -> dict[str, Any]:
-    """What `replicate` returns. With no labels and nothing to train on, it counts the windows."""
-    if train is None and not any(recording.tasks for recording in study):
-        windows = extract(recipe, study)
-        if not is_scored(windows).any():
-            return {
-                "format": FORMAT,
-                "data": study.name,
-                "simulated": study.simulated,
-                "people": int(windows["person"][windows["usable"]].nunique()),
-                "windows": int(windows["usable"].sum()),
-                "metrics": None,
-                "baselines": None,
-                "reason": f"{study.name} has no labels to train on or to score against.",
-                "unusable_windows": int((~windows["usable"]).sum()),
-            }
-    return evaluate(recipe, study, train=train).to_dict()
 
 
 def report_minutes(recording: Recording, minutes: int) -> np.ndarray:

@@ -141,20 +141,45 @@ def holdings(data: Data) -> set[str]:
 
 
 def paper_recipe(paper: str, data: Data) -> Recipe:
-    """A paper's `RECIPE` under the common rules, adapted to the sensor as its chapter adapts it."""
+    """A paper's `RECIPE` under the common rules, adapted to the sensor as its chapter adapts it.
+
+    Parameters
+    ----------
+    paper : str
+        A chapter's name, such as "mishra2020".
+    data : str or Study
+        A public set's name, "simulated", a study folder or a study.
+
+    Returns
+    -------
+    Recipe
+        On the heart alone.
+    """
     check_choice("paper", paper, VARIANTS)
     recipe = VARIANTS[paper]["recipe"]
     heart = [name for name in recipe.features if str(name).startswith(("hr_", "rr_", "pp_"))]
     recipe = recipe.replace(features=heart, labels="protocol", activity=None, min_breathing=None)
     if paper == PAPERS["cStress"] and "hr" in holdings(data):
         recipe = recipe.replace(**WRISTBAND)
-    return recipe.replace(tuning="none") if recipe.tuning == "published" else recipe
+    if paper == PAPERS["Cho"]:  # Every 20 s is dozens of times its own examples, so fewer passes.
+        recipe = recipe.replace(grid=dict(recipe.grid) | {"epochs": (10, 2)})
+    return recipe
 
 
 def untuned(recipe: Recipe) -> Recipe:
     """The recipe with nothing searched, which is many times quicker to score.
 
     An RBF SVM takes scikit-learn's own C and γ, with the classes weighted equally.
+
+    Parameters
+    ----------
+    recipe : Recipe
+        Any.
+
+    Returns
+    -------
+    Recipe
+        With `tuning="none"`.
     """
     weighs = recipe.classifier == "svm" and not recipe.balance
     first = recipe.grid and {name: values[:1] for name, values in recipe.grid}
@@ -182,7 +207,20 @@ def unsupported(recipe: Recipe, data: Data) -> str:
 
 
 def study_for(data: Data, *recipes: Recipe) -> Study:
-    """The study, with the channels that these recipes read."""
+    """The study, with the channels that these recipes read.
+
+    Parameters
+    ----------
+    data : str or Study
+        A public set's name, "simulated", a study folder or a study.
+    *recipes : Recipe
+        Those that will run on it.
+
+    Returns
+    -------
+    Study
+        The people.
+    """
     held = holdings(data)
     return study_of(
         data, {*HEART, *(channel for recipe in recipes for channel in recipe.channels(held))}

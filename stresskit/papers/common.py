@@ -20,7 +20,9 @@ from stresskit.stats import bootstrap, columns
 
 Data = str | Study
 
-LAB_SETS = ("gudb", "noneeg", "wearable-stress", "stress-predict")  # From quickest to slowest.
+LAB_SETS = ("gudb", "noneeg", "wearable-stress", "stress-predict")  # Those of the first release.
+ALL_LAB_SETS = (*LAB_SETS, "office-tasks")  # From quickest to slowest.
+LAB_OF_NURSES = "wearable-stress"  # It has their wristband, and ratings.
 HEART = ("hr", "beats")
 
 
@@ -54,7 +56,20 @@ def with_beats(study: Study) -> Study:
 
 
 def study_of(data: Data, channels: Iterable[str] | None = HEART) -> Study:
-    """A study as given, from its folder, or by name: "simulated", or a public set's `channels`."""
+    """A study as given, from its folder, or by name.
+
+    Parameters
+    ----------
+    data : str or Study
+        A public set's name, "simulated", a study folder or a study.
+    channels : iterable of str, optional
+        Those to load, as far as a public set has them. None loads all.
+
+    Returns
+    -------
+    Study
+        The people.
+    """
     if isinstance(data := opened(data), Study):
         return data
     if data not in (names := ["simulated", *datasets.names()]):
@@ -71,6 +86,10 @@ def study_of(data: Data, channels: Iterable[str] | None = HEART) -> Study:
         has = ", ".join(held) or "no recordings"
         raise StresskitError(f"This needs {' or '.join(wanted)}; {data} has {has}.")
     return _load(data, shared)
+
+
+def has(study: Study, channel: str) -> bool:
+    return any(channel in recording.signals for recording in study)
 
 
 def scores(

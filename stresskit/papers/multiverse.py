@@ -1,4 +1,4 @@
-"""The papers' recipes and their variants, on the four labelled sets."""
+"""The papers' recipes and their variants, on the five labelled sets."""
 
 import functools
 import hashlib
@@ -19,7 +19,7 @@ from stresskit.papers.choices import (
     unsupported,
     untuned,
 )
-from stresskit.papers.common import LAB_SETS, Data
+from stresskit.papers.common import ALL_LAB_SETS, Data
 from stresskit.recipe import Recipe
 from stresskit.results import recorded
 
@@ -45,7 +45,7 @@ SINGLE_CHANGES = {
     "alpha": ("0", "0.2", "0.8"),
     "beta": ("0.2", "0.8", "1"),
 }
-_OTHERS = ("Plarre", "cStress", "Sarker")  # Cho's network takes a minute for each variant.
+_OTHERS = ("Plarre", "cStress", "Sarker")
 
 
 _DEFAULT = Recipe()
@@ -81,7 +81,7 @@ def row_of(recipe: Recipe, base: Recipe, data: Data) -> dict[str, Any]:
     return {"key": key_of(recipe), **row}
 
 
-@recorded(data=LAB_SETS, paper=("Sarker", "Plarre", "Mishra", "cStress", "Cho"))
+@recorded(data=ALL_LAB_SETS, paper=("Sarker", "Plarre", "Mishra", "cStress", "Cho"))
 def five_recipes(data: Data, paper: str) -> dict[str, Any]:
     """A paper's recipe, tuned as in its chapter. The gains are over the same recipe untuned.
 
@@ -96,9 +96,9 @@ def five_recipes(data: Data, paper: str) -> dict[str, Any]:
 
 
 @recorded(
-    {"data": LAB_SETS, "paper": ("Mishra",), "choice": tuple(SINGLE_CHANGES)},
+    {"data": ALL_LAB_SETS, "paper": ("Mishra",), "choice": tuple(SINGLE_CHANGES)},
     {
-        "data": LAB_SETS,
+        "data": ALL_LAB_SETS,
         "paper": _OTHERS,
         "choice": ("temporal", "outliers", "scaling", "classifier"),
     },
@@ -117,7 +117,7 @@ def one_change(data: Data, paper: str, choice: str) -> pd.DataFrame:
 
 
 @recorded(
-    data=LAB_SETS, **{c: tuple(GRID[c]) for c in ("outliers", "scaling", "window", "features")}
+    data=ALL_LAB_SETS, **{c: tuple(GRID[c]) for c in ("outliers", "scaling", "window", "features")}
 )
 def specifications(data: Data, **taken: str) -> pd.DataFrame:
     """The part of the book's grid that has these options, about Mishra's recipe untuned."""
@@ -131,9 +131,9 @@ def specifications(data: Data, **taken: str) -> pd.DataFrame:
 def recorded_rows() -> dict[tuple[Data, str, str], dict[str, Any]]:
     """Every recorded variant, by its data and the keys of its starting recipe and of itself."""
     tables = (
-        five_recipes.table(),
-        one_change.table(),
-        specifications.table().assign(paper="Mishra"),
+        five_recipes.full_table(),
+        one_change.full_table(),
+        specifications.full_table().assign(paper="Mishra"),
     )
     rows = pd.concat(tables).to_dict("records")
     pairs = {(row["data"], row["paper"]) for row in rows}

@@ -6,13 +6,11 @@ import numpy as np
 import pandas as pd
 
 from stresskit.features import Stream, heart_streams
-from stresskit.papers.common import LAB_SETS, Data, estimate, study_of
+from stresskit.papers.common import ALL_LAB_SETS, Data, estimate, study_of
 from stresskit.recording import Task
 from stresskit.results import recorded
 
 __all__ = ["events", "manipulation", "tasks"]
-
-SETS = (*LAB_SETS, "office-tasks")
 
 
 def _between(stream: Stream, task: Task) -> slice:
@@ -47,7 +45,7 @@ def _each_task(data: Data) -> pd.DataFrame:
     return table.assign(change=change["bpm"], rating=change["rating"])
 
 
-@recorded(data=(*SETS, "drivedb"))
+@recorded(data=(*ALL_LAB_SETS, "drivedb"))
 def tasks(data: Data) -> pd.DataFrame:
     """For each task, over people: its length, its cover by RR intervals, and the heart's response.
 
@@ -76,7 +74,7 @@ def _rise(name: str, changes: pd.Series) -> dict[str, Any]:
     return row | {f"{name} rose?": "yes" if low > 0 else "no, it fell" if high < 0 else "unclear"}
 
 
-@recorded(data=SETS)
+@recorded(data=ALL_LAB_SETS)
 def manipulation(data: Data) -> pd.DataFrame:
     """Did each task raise heart rate (bpm), and ratings if there are any, above the baseline?
 

@@ -9,7 +9,11 @@ from stresskit.features import (
 )
 from stresskit.recipe import Recipe
 
+# Every recipe gets the same effort: four settings and a threshold, chosen on five inner folds of
+# people, with the classes weighted equally. Without equal weights, each fold's scores sit lower the
+# more stress its test person has, which can push a pooled AUC under a half.
 EQUAL_CLASSES = {"class_weight": ("balanced",)}
+_SVM_GRID = {"C": (0.3, 3.0), "gamma": (0.01, 0.1), **EQUAL_CLASSES}  # For standardized features.
 
 # The paper counts nine ECG features and names eight. We take the ninth to be the variance.
 _ECG = tuple(
@@ -40,9 +44,9 @@ _PLARRE = Recipe(
     balance=True,
     feature_scaling="minmax",
     classifier="adaboost",
-    grid={},
-    threshold=0.5,
+    grid={"n_estimators": (10, 30), "estimator__max_depth": (3, 1)},
 )
+_PLARRE_PUBLISHED = _PLARRE.replace(grid={}, threshold=0.5)  # WEKA's defaults.
 
 # Tables 1 and 2. "All" is in the order of the released model.
 CSTRESS_FEATURES = {
@@ -51,8 +55,8 @@ CSTRESS_FEATURES = {
     "HRV": ("rr_variance", "rr_lfhf", "rr_hf", "rr_mf", "rr_lf", "rr_qd"),
     "RIP": BREATH_FEATURES,
 }
-# The paper does not give its grid. Ours is small, since nested tuning fits each point five times
-# for every person.
+# The grid spans the optima in the paper's Table 3.
+_CSTRESS_GRID = {"C": (2.0, 1448.2), "gamma": (0.000345, 0.0221)}
 _CSTRESS = Recipe(
     source="intervals",
     fill_samples=5,
@@ -63,7 +67,7 @@ _CSTRESS = Recipe(
     min_coverage=2 / 3,
     features=CSTRESS_FEATURES["All"],
     feature_scaling="minmax",
-    grid={"C": (2.0, 32.0), "gamma": (0.01, 0.1, 1.0)},
+    grid={**_CSTRESS_GRID, **EQUAL_CLASSES},
 )
 WRISTBAND = {"source": "device", "min_coverage": 0.25}  # It reports too few intervals for 2/3.
 
@@ -76,12 +80,12 @@ _SARKER = Recipe(
     scaling="winsorized",
     min_coverage=1 / 3,
     features=CSTRESS_HEART_FEATURES,
-    grid=EQUAL_CLASSES,
+    grid=_SVM_GRID,
 )
 
 # The paper's best: the larger network on both raw sequences. It has no grid and a threshold of a
 # half, so "published" tuning has nothing to choose, and is plain leave-one-subject-out.
-_CHO = Recipe(
+_CHO_PUBLISHED = Recipe(
     outliers="none",
     scaling="none",
     window_s=20,
@@ -91,13 +95,14 @@ _CHO = Recipe(
     threshold=0.5,
     tuning="published",
 )
+_CHO = _CHO_PUBLISHED.replace(
+    grid={"nodes": (260, 80), "epochs": (100, 10)}, balance=True, threshold=None, tuning="nested"
+)
 
-# The paper's best heart pipeline: trim, z-score, SVM, network. It has no coverage rule, and does
-# not give its grid. Ours weights the classes equally, because with the rests kept as little as a
-# sixth of the windows are stress.
+# The paper's best heart pipeline: trim, z-score, SVM, network. It has no coverage rule.
 _MISHRA = Recipe(
     min_coverage=0.0,
-    grid={"C": (0.3, 3.0), "gamma": (0.01, 0.1), **EQUAL_CLASSES},
+    grid=_SVM_GRID,
     temporal="mishra",
 )
 _ONE_LAYER = _MISHRA.replace(grid=EQUAL_CLASSES, temporal="none")
@@ -110,8 +115,9 @@ _LATE_BASELINE = {"labels": "late_baseline", "rests": False}
 VARIANTS: dict[str, dict[str, Recipe]] = {
     "plarre2011": {
         "recipe": _PLARRE,
+        "as published": _PLARRE_PUBLISHED,
         # Section 7's screening rules, and the features that the authors ran on the phone.
-        "field": _PLARRE.replace(
+        "field": _PLARRE_PUBLISHED.replace(
             activity=0.21,
             after_activity_s=120,
             min_breathing=0.66,
@@ -120,11 +126,16 @@ VARIANTS: dict[str, dict[str, Recipe]] = {
     },
     "cstress2015": {
         "recipe": _CSTRESS,
-        "as published": _CSTRESS.replace(tuning="published"),
-        "fixed settings": _CSTRESS.replace(grid={"C": (8.0,), "gamma": (0.1,)}),
+        # The paper mentions no class weights.
+        "as published": _CSTRESS.replace(grid=_CSTRESS_GRID, tuning="published"),
+        "fixed settings": _CSTRESS.replace(grid={"C": (54.0,), "gamma": (0.003,), **EQUAL_CLASSES}),
     },
-    "sarker2016": {"recipe": _SARKER},
-    "cho2019": {"recipe": _CHO},
+    "sarker2016": {
+        "recipe": _SARKER,
+        "as published": _SARKER.replace(tuning="published"),
+        "fixed settings": _SARKER.replace(grid=EQUAL_CLASSES),
+    },
+    "cho2019": {"recipe": _CHO, "as published": _CHO_PUBLISHED},
     "mishra2020": {
         "recipe": _MISHRA,
         # Only the end of the baseline is rest, and the network sees only labelled windows.
@@ -134,4 +145,25 @@ VARIANTS: dict[str, dict[str, Recipe]] = {
         "fixed settings": _ONE_LAYER,
         "untuned": _ONE_LAYER.replace(**_LATE_BASELINE, tuning="none"),
     },
+}
+
+_REPORTED = "The SVM's settings and the threshold are chosen on the folds that are reported."
+_OWN_RATINGS = "The second layer's fitted score is on the very ratings that chose its α and β."
+# What each paper's own protocol lets a prediction learn that a new wearer's could not.
+LEAKS = {
+    "plarre2011": [
+        "Ten folds mix each person's minutes into both training and test.",
+        "Rest minutes are discarded from the test too, until the classes are equal.",
+        _OWN_RATINGS,
+    ],
+    "cstress2015": [_REPORTED, _OWN_RATINGS],
+    "sarker2016": [
+        f"{_REPORTED} A model that is trained on other sets escapes this.",
+        "The likelihood threshold and the durations are fitted to the days that they describe.",
+    ],
+    "cho2019": ["The cut between stress and rest is learned from the test person's ratings too."],
+    "mishra2020": [
+        "The SVM's settings, the threshold, α and β are chosen on the folds that are reported.",
+        "The rests are dropped, so the network runs over one block of rest and then one of stress.",
+    ],
 }

@@ -17,7 +17,7 @@ from stresskit.evaluation import cross_validate, evaluate
 from stresskit.evaluation.result import Result
 from stresskit.features import HEART_RATE_FEATURES, whole_windows
 from stresskit.labels import covered_share
-from stresskit.papers.common import LAB_SETS, Data, estimate, gain, scores, study_of
+from stresskit.papers.common import ALL_LAB_SETS, Data, estimate, gain, scores, study_of
 from stresskit.papers.recipes import EQUAL_CLASSES
 from stresskit.recipe import Recipe
 from stresskit.recording import Array, Beats, Recording, Study
@@ -66,14 +66,14 @@ def _mixed_and_apart(recipe: Recipe, windows: pipeline.Extraction, study: Study)
     return {"windows": mixed.windows, **both, **gain(mixed, apart, ["auc"])}
 
 
-@recorded(data=LAB_SETS, classifier=("logistic", "forest"), scaling=("none", "zscore"))
+@recorded(data=ALL_LAB_SETS, classifier=("logistic", "forest"), scaling=("none", "zscore"))
 def mixing(data: Data, classifier: str, scaling: str) -> dict[str, Any]:
     """What it is worth to have a person's other windows in the training folds."""
     recipe, study = PLAIN.replace(classifier=classifier, grid={}, scaling=scaling), study_of(data)
     return _mixed_and_apart(recipe, pipeline.run(recipe, study), study)
 
 
-@recorded(data=LAB_SETS, step_s=(60, 30, 10))
+@recorded(data=ALL_LAB_SETS, step_s=(60, 30, 10))
 def overlap(data: Data, step_s: float) -> dict[str, Any]:
     """The same for nearest neighbours, when a minute's window starts every `step_s` seconds."""
     recipe, study = PLAIN.replace(classifier="knn", grid={}), study_of(data)
@@ -99,7 +99,10 @@ def _in_groups(recipe: Recipe, study: Study, people: int) -> Result:
     )
 
 
-@recorded(data=("noneeg", "gudb", *LAB_SETS[2:]), people=(5, 16))
+@recorded(
+    {"data": ("noneeg", "gudb", *ALL_LAB_SETS[2:4]), "people": (5, 16)},
+    {"data": ALL_LAB_SETS[4:], "people": (16,)},  # Five of them do not always have both classes.
+)
 def tuning(data: Data, people: int) -> dict[str, Any]:
     """What choosing a tree and its threshold on the reported folds adds, in small studies."""
     recipe, study = PLAIN.replace(classifier="tree", grid=LOTTERY, tuning="nested"), study_of(data)
@@ -135,7 +138,7 @@ def _only_rest(recording: Recording) -> Recording:
     return replace(recording, signals=signals, beats=beats)
 
 
-@recorded(data=LAB_SETS)
+@recorded(data=ALL_LAB_SETS)
 def class_balance(data: Data) -> dict[str, Any]:
     """False alarms on the same rest windows, normalized with the stress tasks and without them."""
     study, rates = study_of(data), []
@@ -155,7 +158,7 @@ def class_balance(data: Data) -> dict[str, Any]:
     )
 
 
-@recorded(data=LAB_SETS)
+@recorded(data=ALL_LAB_SETS)
 def clock(data: Data) -> dict[str, Any]:
     """The heart's AUC, the clock's, and the heart's gain over the clock."""
     result = _plain(data)
@@ -172,7 +175,7 @@ def noise(window: Mapping[str, Array]) -> float:
     return float(np.round(window["hr"].sum(), 6) * 1e4 % 1)
 
 
-@recorded(data=LAB_SETS, sensor=("noise", "heart"), rests=("dropped", "kept"))
+@recorded(data=ALL_LAB_SETS, sensor=("noise", "heart"), rests=("dropped", "kept"))
 def smoothing(data: Data, sensor: str, rests: str) -> dict[str, Any]:
     """What a second layer that rarely lets go of stress adds to the heart, and to pure noise."""
     recipe = PLAIN.replace(temporal="mishra", alpha=0.7, beta=0.05)
@@ -189,7 +192,7 @@ def smoothing(data: Data, sensor: str, rests: str) -> dict[str, Any]:
     }
 
 
-@recorded(data=LAB_SETS)
+@recorded(data=ALL_LAB_SETS)
 def accuracy(data: Data) -> pd.DataFrame:
     """One classifier's scores, with its stress windows weighted to make three class balances."""
     result, rows = _plain(data), []
@@ -219,7 +222,7 @@ def accuracy(data: Data) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-@recorded(data=LAB_SETS, model=("classes weighted equally", "unweighted", "from another set"))
+@recorded(data=ALL_LAB_SETS, model=("classes weighted equally", "unweighted", "from another set"))
 def calibration(data: Data, model: str) -> dict[str, Any]:
     """How often each tenth of the probability is stress, and the mean gap between the two.
 
@@ -240,7 +243,7 @@ def calibration(data: Data, model: str) -> dict[str, Any]:
     return {"auc": result.metrics["auc"], "error": error, **bins.to_dict("list")}
 
 
-@recorded(data=LAB_SETS, train=("noneeg", "gudb", *LAB_SETS[2:]))
+@recorded(data=ALL_LAB_SETS, train=("noneeg", "gudb", *ALL_LAB_SETS[2:]))
 def transfer(data: str, train: str) -> dict[str, Any]:
     """Fit on one set's heart rate and score another. On its own set, this is LOSO.
 

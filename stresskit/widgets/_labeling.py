@@ -7,7 +7,7 @@ import pandas as pd
 
 from stresskit.labels import CLUSTERINGS, DEFAULT_THRESHOLDS
 from stresskit.papers.common import Data, study_of
-from stresskit.papers.mishra2020 import UNTUNED, heart
+from stresskit.papers.mishra2020 import FIXED_SETTINGS, heart
 from stresskit.pipeline import extract
 from stresskit.plots import REST, STRESS, UNUSABLE
 from stresskit.plots.markup import text_of
@@ -35,7 +35,8 @@ WORDING = {
 
 def strategies(data: Data) -> dict[str, str]:
     rated = data in heart.RATED if isinstance(data, str) else any(r.reports for r in data)
-    return {WORDING[s][0]: s for s in heart.THRESHOLDS if rated or s in heart.FROM_TASKS}
+    possible = [s for s in heart.THRESHOLDS if rated or s in heart.FROM_TASKS]
+    return {WORDING[s][0]: s for s in possible if (data, s) != ("nurse", "late_baseline")}
 
 
 def thresholds(strategy: str) -> dict[str, float | None]:
@@ -46,7 +47,9 @@ def thresholds(strategy: str) -> dict[str, float | None]:
 
 
 def changes(data: Data, strategy: str, threshold: float | None) -> Chart:
-    recipe = UNTUNED.replace(labels=strategy, label_threshold=threshold, features=["hr_mean"])
+    recipe = FIXED_SETTINGS.replace(
+        labels=strategy, label_threshold=threshold, features=["hr_mean"]
+    )
     windows = extract(recipe, study_of(data))
     row = pd.factorize(windows["person"])[0] + 1.0
     minute = windows["start_s"].to_numpy() / 60 + 0.5
@@ -61,8 +64,11 @@ def changes(data: Data, strategy: str, threshold: float | None) -> Chart:
         ("was rest, now stress", (label == 1) & ~same, STRESS, 1.0),
         ("lost its label", np.isnan(label) & ~same, UNUSABLE, 1.0),
     ):
-        x, y = minute[chosen & usable], row[chosen & usable]
-        chart.bars(x, y + 0.4, name, bottom=y - 0.4, width=0.9, colour=colour, opacity=opacity)
+        shown = np.flatnonzero(chosen & usable)  # One bar serves each person's run of windows.
+        apart = np.diff(shown + row[shown], prepend=-2, append=-2) != 1
+        first, last = shown[apart[:-1]], shown[apart[1:]]
+        x, y, width = (minute[first] + minute[last]) / 2, row[first], last - first + 1
+        chart.bars(x, y + 0.4, name, bottom=y - 0.4, width=width, colour=colour, opacity=opacity)
     return chart
 
 

@@ -17,6 +17,7 @@ from stresskit.widgets._sources import data_choice, person_choice, takes_folder
 from stresskit.widgets._widget import Widget
 
 VALUES = STEPS.tolist()
+MOST_MINUTES = 150
 
 
 @takes_folder
@@ -40,6 +41,9 @@ def network(study: Study | None = None) -> Widget:
     def one_person(data: Data, rests: str, person: str) -> tuple[dict[str, Any], np.ndarray]:
         recipe, result = first_layer(data, rests)
         windows = result.predictions[result.predictions["person"] == person]
+        if len(windows) > MOST_MINUTES:  # A stretch around their first stress.
+            first = max(int((windows["label"] == 1).argmax()) - MOST_MINUTES // 3, 0)
+            windows = windows.iloc[first : first + MOST_MINUTES]
         if windows["sensed"].isna().all():
             raise StresskitError(f"{person} has no usable window.")
         series = {name: column.to_numpy() for name, column in windows.items()}
@@ -64,7 +68,7 @@ def network(study: Study | None = None) -> Widget:
     def timeline(data: Data, rests: str, person: str, alpha: float, beta: float) -> Chart:
         series, smoothed = one_person(data, rests, person)
         start = series["start_s"] / 60
-        limits: Any = {"xlim": (0, start[-1] + 1), "ylim": (0, 1)}
+        limits: Any = {"xlim": (start[0], start[-1] + 1), "ylim": (0, 1)}
         chart = Chart(
             f"{person} over time", x="Minutes", y="Probability of stress", data=data, **limits
         )
@@ -91,7 +95,7 @@ def network(study: Study | None = None) -> Widget:
         "mishra2020.network",
         controls={
             "data": data_choice(study),
-            "rests": Choice("Rests", ("kept", "dropped")),
+            "rests": Choice("Rests", lambda data: ["kept", *["dropped"] * (data != "nurse")]),
             "person": person_choice(on_site=2),
             "alpha": Slider("α", VALUES, start=0.3),
             "beta": Slider("β", VALUES, start=0.6),

@@ -8,7 +8,7 @@ import pandas as pd
 from stresskit.errors import StresskitError
 from stresskit.features import Stream
 from stresskit.papers.common import Data, study_of
-from stresskit.papers.mishra2020 import UNTUNED, heart
+from stresskit.papers.mishra2020 import FIXED_SETTINGS, heart
 from stresskit.pipeline import prepare
 from stresskit.plots import PALETTE, UNUSABLE
 from stresskit.recording import Array, Recording, Study
@@ -23,7 +23,7 @@ COLUMNS = 200  # A line is drawn through the lowest and highest value of this ma
 
 
 def _rate(recording: Recording, outliers: str, scaling: str) -> Stream | None:
-    return prepare(UNTUNED.replace(outliers=outliers, scaling=scaling), recording).get("hr")
+    return prepare(FIXED_SETTINGS.replace(outliers=outliers, scaling=scaling), recording).get("hr")
 
 
 def _outline(stream: Stream) -> tuple[Array, Array]:

@@ -7,11 +7,12 @@ from typing import Any, TypeVar
 
 from stresskit.errors import DataUnavailableError, StresskitError
 from stresskit.io import read_study
-from stresskit.papers.common import LAB_SETS, Data, study_of
+from stresskit.papers.common import ALL_LAB_SETS, Data, study_of
 from stresskit.recording import Study
 from stresskit.widgets._panels import Choice
 
 W = TypeVar("W")
+LABELLED = ("simulated", *ALL_LAB_SETS, "nurse")
 
 
 def checked(study: Any) -> Study:
@@ -31,7 +32,7 @@ def takes_folder(make: Callable[..., W]) -> Callable[..., W]:
     return wrapper
 
 
-def data_choice(study: Study | None, names: Sequence[str] = ("simulated", *LAB_SETS)) -> Choice:
+def data_choice(study: Study | None, names: Sequence[str] = LABELLED) -> Choice:
     """The user's study if there is one, or else the named data sets."""
     return Choice("Data", names if study is None else {checked(study).name: study})
 

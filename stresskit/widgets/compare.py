@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from stresskit import ledger as _ledger
 from stresskit.errors import StresskitError
 from stresskit.papers.choices import classifier_changes
-from stresskit.papers.common import LAB_SETS, Data
+from stresskit.papers.common import ALL_LAB_SETS, Data
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
 from stresskit.widgets._panels import Choice
@@ -68,36 +70,33 @@ def workbench(
     }
     named: dict[str, Data] = {
         name: name
-        for name in sorted((*LAB_SETS, "simulated"), key=lambda n: n != "wearable-stress")
+        for name in sorted((*ALL_LAB_SETS, "simulated"), key=lambda n: n != "wearable-stress")
     }
     bench = Bench(named if study is None else {checked(study).name: study}, recipes or {}, own)
     return bench.widget("workbench" if study or any(given.values()) else "compare.workbench")
 
 
 def ledger() -> Widget:
-    """Every claim of every paper, filtered by paper, verdict and data set.
+    """Every claim of every paper, filtered by paper, verdict and kind.
 
     Returns
     -------
     Widget
         Show it as the last line of a cell.
     """
-    rows = _ledger.all_rows().rename(columns={"low": "ours_low", "high": "ours_high"})
-    rows["verdict"] = rows["verdict"].replace("", "none: simulated")
-    rows.loc[~rows["public"], "verdict"] = "no public test"
+    rows = _ledger.claims().rename(columns={"low": "ours_low", "high": "ours_high"})
+    rows["kind"] = np.select([rows["headline"], rows["own"]], ["headline", "our test"], "other")
+    rows["note"] = [" ".join([*_ledger.cautions(row), row.note]) for row in rows.itertuples()]
     rows["claim"] += " (" + rows["chapter"] + ", " + rows["source"] + ")"
-    columns = ["claim", "verdict", "data", "ours", "ours_low", "ours_high", "paper"]
+    columns = ["claim", "verdict", "paper", "ours", "ours_low", "ours_high", "sets", "note"]
 
-    def panel(paper: str, verdict: str, data: str) -> Any:
+    def panel(paper: str, verdict: str, kind: str) -> Any:
         shown = rows
-        for column, value in {"chapter": paper, "verdict": verdict, "data": data}.items():
+        for column, value in {"chapter": paper, "verdict": verdict, "kind": kind}.items():
             shown = shown if value == "all" else shown[shown[column] == value]
         if shown.empty:
             return "No claim fits these filters."
-        again = shown.duplicated("claim")
-        table = shown[[*columns, "note"]].copy()
-        table.loc[again, ["claim", "paper", "note"]] = ""
-        return {"Claims": int((~again).sum()), "Rows": len(shown)}, table.reset_index(drop=True)
+        return {"Claims": len(shown)}, shown[columns].reset_index(drop=True)
 
     def among(label: str, column: str) -> Choice:
         return Choice(label, ["all", *sorted(set(rows[column]) - {""})])
@@ -105,6 +104,6 @@ def ledger() -> Widget:
     controls = {
         "paper": among("Paper", "chapter"),
         "verdict": among("Verdict", "verdict"),
-        "data": among("Data", "data"),
+        "kind": among("Kind", "kind"),
     }
     return Widget("compare.ledger", controls=controls, panels=[panel])

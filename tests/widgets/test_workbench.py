@@ -124,10 +124,8 @@ def test_the_site_holds_every_variant_of_the_grid():
 
 
 def test_the_ledger_filters():
-    rows, widget = ledger.all_rows(), widgets.ledger()
-    counts, table = widget.view(paper="cstress2015", verdict="replicates", data="gudb")[0]
-    assert set(table["verdict"]) == {"replicates"}
-    assert counts["Rows"] == len(
-        ledger.rows("cstress2015").query("verdict == 'replicates' and data == 'gudb'")
-    )
-    assert widget.view(verdict="all")[0][0]["Rows"] == len(rows)
+    claims, widget = ledger.claims(), widgets.ledger()
+    assert widget.view()[0][0] == {"Claims": len(claims)}
+    _, table = widget.view(paper="cstress2015", verdict="replicates", kind="headline")[0]
+    wanted = claims.query("chapter == 'cstress2015' and verdict == 'replicates' and headline")
+    assert table["ours"].tolist() == wanted["ours"].tolist() != []

@@ -11,17 +11,17 @@ from stresskit.evaluation import evaluate
 from stresskit.evaluation.result import Baselines, Result
 from stresskit.features import PULSE_SEQUENCE, THERMAL_SEQUENCE
 from stresskit.labels import CLUSTERINGS, cluster_cut, scaled_ratings
-from stresskit.papers.chest import summary
 from stresskit.papers.cho2019._yours import nose_from_thermal, pulse_from_video
 from stresskit.papers.cho2019.measurements import instants
 from stresskit.papers.common import Data, opened
 from stresskit.papers.recipes import VARIANTS
+from stresskit.papers.replication import protocol, recipe_of, summary, with_movement
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
 
 __all__ = ["RECIPE", "evaluate_strictly", "nose_from_thermal", "pulse_from_video", "replicate"]
 
-RECIPE = VARIANTS["cho2019"]["recipe"]
+RECIPE, AS_PUBLISHED = VARIANTS["cho2019"]["recipe"], VARIANTS["cho2019"]["as published"]
 
 
 def _own_rows(results: dict[str, Result], baseline: str | None = None) -> pd.DataFrame | None:
@@ -36,7 +36,20 @@ def _own_rows(results: dict[str, Result], baseline: str | None = None) -> pd.Dat
 
 
 def evaluate_strictly(recipe: Recipe, study: Study) -> Result:
-    """`evaluate`, but the cut of L1 to L3 is learned without the test person's ratings too."""
+    """`evaluate`, but the cut of L1 to L3 is learned without the test person's ratings too.
+
+    Parameters
+    ----------
+    recipe : Recipe
+        The choice for each stage.
+    study : Study
+        The people.
+
+    Returns
+    -------
+    Result
+        The held-out predictions, and their scores.
+    """
     if recipe.labels not in CLUSTERINGS or recipe.label_threshold is not None:
         return evaluate(recipe, study)
     ratings = np.concatenate([scaled_ratings(recording.reports) for recording in study])
@@ -54,17 +67,36 @@ def evaluate_strictly(recipe: Recipe, study: Study) -> Result:
     )
 
 
-def replicate(data: Data, *, train: Data | None = None) -> dict[str, Any]:
-    """Score `RECIPE` on one measurement for each task; on the pulse alone without a thermal camera.
+def replicate(
+    data: Data, *, train: Data | None = None, as_published: bool = False
+) -> dict[str, Any]:
+    """Score the network on one measurement for each task.
 
-    Where a study has tasks but no ratings, the protocol gives the labels.
+    Without a thermal camera it reads the pulse alone. Where a study has tasks but no ratings, the
+    protocol gives the labels.
+
+    Parameters
+    ----------
+    data : str or Study
+        A data set's name, "simulated", a study folder or a study.
+    train : str or Study, optional
+        Fit on this, in place of leaving one person out at a time.
+    as_published : bool
+        Follow the paper's own protocol, leaks included.
+
+    Returns
+    -------
+    dict
+        What `stresskit replicate --json` prints.
     """
     study, source = instants(opened(data)), None if train is None else instants(opened(train))
     taught = [s for s in (study, source) if s and any(r.tasks or r.reports for r in s)]
     rated = all(any(recording.reports for recording in s) for s in taught)
-    recipe = RECIPE if rated else RECIPE.replace(labels="protocol")
+    recipe = recipe_of("cho2019", as_published).replace(labels="L1" if rated else "protocol")
     if any(r.beats for s in (study, source) if s for r in s if "ppg" not in r.signals):
         recipe = recipe.replace(source="intervals")
-    if source is not None or not taught:
-        return summary(recipe, study, source)
-    return evaluate_strictly(recipe, study).to_dict()
+    strictly = taught and source is None and not as_published
+    scores = (
+        evaluate_strictly(recipe, study).to_dict() if strictly else summary(recipe, study, source)
+    )
+    return scores | protocol("cho2019", as_published)

@@ -80,13 +80,24 @@ def _features(pulse: signals.Pulse, seconds: float) -> dict[str, float]:
 
 
 def pulse_from_video(path: str | os.PathLike[str], *, trace: str = "mean") -> pd.DataFrame:
-    """Measure the pulse in an MP4 or MOV file of a fingertip that covers the camera and flash.
+    """Measure the pulse in a video of a fingertip that covers the camera and flash.
 
-    A row for each usable 20 s has `start_s`, `seconds`, `bpm`, the `quality` index and the six
-    pulse features. A video under 30 s that has none may give 15 s or 10 s instead. If there is no
-    pulse to be found, the error says why. `trace` is "mean" (red, or green where red is
-    saturated), or the paper's "entropy", which compression often ruins. Only one frame is in
-    memory at a time.
+    A video under 30 s that has no usable 20 s may give 15 s or 10 s instead. If there is no pulse
+    to be found, the error says why.
+
+    Parameters
+    ----------
+    path : str or path
+        An MP4 or MOV file. Only one frame is in memory at a time.
+    trace : {"mean", "entropy"}
+        The mean of red, or of green where red is saturated; or the paper's entropy, which
+        compression of the video can spoil.
+
+    Returns
+    -------
+    DataFrame
+        A row for each usable 20 s: `start_s`, `seconds`, `bpm`, the `quality` index and the six
+        pulse features.
     """
     check_choice("trace", trace, ("mean", "entropy"))
     times, traces, keys = _read(path)
@@ -116,10 +127,22 @@ def pulse_from_video(path: str | os.PathLike[str], *, trace: str = "mean") -> pd
 def nose_from_thermal(
     frames: ArrayLike, times: ArrayLike, tip: tuple[float, float], *, reach: int | None = None
 ) -> pd.DataFrame:
-    """Measure the nose in thermal `frames` (frame, row, column; °C), taken at `times` (seconds).
+    """Measure the nose in a thermal video.
 
-    `tip` and `reach` are as in `signals.track_nose`. A row for each 20 s has `start_s`, `usable`,
-    `reason`, the three thermal features, and the 20 values of the variability sequence.
+    Parameters
+    ----------
+    frames : array
+        By frame, row and column, in °C.
+    times : array
+        Of each frame, in seconds.
+    tip, reach
+        As in `signals.track_nose`, in pixels.
+
+    Returns
+    -------
+    DataFrame
+        A row for each 20 s: `start_s`, `usable`, `reason`, the three thermal features, and the 20
+        values of the variability sequence.
     """
     at = as_numbers(times, "Frame times")
     track = signals.track_nose(frames, tip, reach=reach)

@@ -14,9 +14,9 @@ from stresskit.evaluation import evaluate
 from stresskit.evaluation.result import Result
 from stresskit.features import PULSE_FEATURES, PULSE_SEQUENCE, THERMAL_FEATURES, THERMAL_SEQUENCE
 from stresskit.labels import scaled_ratings
-from stresskit.papers.cho2019 import RECIPE, evaluate_strictly
+from stresskit.papers.cho2019 import AS_PUBLISHED, evaluate_strictly
 from stresskit.papers.cho2019.measurements import instants
-from stresskit.papers.common import Data, scores
+from stresskit.papers.common import Data, gain, scores
 from stresskit.pipeline import extract
 from stresskit.recipe import Recipe
 from stresskit.recording import Recording
@@ -57,7 +57,7 @@ def recipe_of(model: str, sensors: str = "both", labels: str = "L1") -> Recipe:
     """The recipe of "NN1", "NN2" or "kNN", on the "pulse", the "thermal" camera or "both"."""
     check_choice("model", model, MODELS)
     check_choice("set of sensors", sensors, SENSORS)
-    return RECIPE.replace(
+    return AS_PUBLISHED.replace(
         features=SENSORS[sensors][model == "kNN"],
         classifier="knn" if model == "kNN" else "network",
         grid=MODELS[model],
@@ -227,5 +227,22 @@ def pooled_cut(data: Data) -> pd.DataFrame:
     return pd.DataFrame(
         {"cut_from": name, **columns("accuracy", stats.bootstrap(_accuracy(result)))}
         | scores(result, ("f1", "auc"))
+        for name, result in results.items()
+    )
+
+
+@recorded(data=("office-tasks",))
+def perspiration(data: Data) -> pd.DataFrame:
+    """The larger network on a strap's beats and on thermal perspiration, with the tasks as labels.
+
+    `auc_gain` is over the beats alone, on the measurements that both keep.
+    """
+    recipes = {
+        s: recipe_of("NN2", s, "protocol").replace(source="intervals", balance=True)
+        for s in SENSORS
+    }
+    results = {name: evaluate(recipe, instants(data)) for name, recipe in recipes.items()}
+    return pd.DataFrame(
+        {"sensors": name, **scores(result, ["auc"]), **gain(result, results["pulse"], ["auc"])}
         for name, result in results.items()
     )

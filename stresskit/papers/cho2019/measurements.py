@@ -18,6 +18,7 @@ __all__ = ["filmed", "filmed_minutes", "instants"]
 FINGER_HZ, THERMAL_HZ = 30.0, 8.0
 SEARCH_STEP_S, SEARCH_S = 2.0, 120.0
 CHANNELS = ("ppg", "nose")
+_NO_PULSE = ("office-tasks", "nurse")  # Their beat intervals stand in for it.
 LEAST_BEATS_S = 18.0  # Of a measurement, that a device's intervals should cover.
 
 Measurement = Mapping[str, Signal]
@@ -122,10 +123,16 @@ def _measure_tasks(recording: Recording) -> Recording:
             starts = [next(good, starts[0])]
         elif beats := recording.beats:
             whole = (s for s in starts if np.nansum(_beats_in(beats, s).intervals) > LEAST_BEATS_S)
-            run = _beats_in(beats, next(whole, starts[0]))
+            starts = [next(whole, starts[0])]
+            run = _beats_in(beats, starts[0])
             runs.append(Beats(run.times + len(measurements) * INSTANT_S, run.intervals))
         measurements.append({name: _cut(signal, starts[0]) for name, signal in held.items()})
     return replace(_end_to_end(recording, measurements), beats=Beats.join(runs) if runs else None)
+
+
+def _sweat_as_nose(recording: Recording) -> Recording:
+    sweat = recording.signals.get("perspiration")
+    return replace(recording, signals={"nose": sweat} if sweat else {})
 
 
 @functools.lru_cache(maxsize=4)
@@ -139,7 +146,9 @@ def instants(data: Data) -> Study:
     """
     if data == "simulated":
         return filmed()
-    study = study_of(data, CHANNELS)
+    study = study_of(data, (*CHANNELS, "perspiration", "beats") if data in _NO_PULSE else CHANNELS)
+    if data == "office-tasks":  # Its thermal camera measures sweat, which only resembles the nose.
+        study = replace(study, recordings=tuple(map(_sweat_as_nose, study)))
     if not any(name in recording.signals for recording in study for name in CHANNELS):
         study = with_beats(study)
         if not any(recording.beats for recording in study):

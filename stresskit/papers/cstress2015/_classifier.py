@@ -18,14 +18,14 @@ from stresskit.papers.cstress2015._recipe import FEATURE_SETS, recipe_for
 from stresskit.results import recorded
 from stresskit.stats import best_threshold
 
-PUBLIC = ("gudb", "wearable-stress", "stress-predict")
+PUBLIC = ("gudb", "wearable-stress", "stress-predict", "office-tasks")
 TUNINGS = ("published", "nested")
 MKL_CS, MKL_FOLDS = (1.0, 8.0), 3
 
 
 @functools.lru_cache(maxsize=8)
 def _result(data: Data, features: str, tuning: str) -> Result:
-    study = chest_study(data)
+    study = chest_study(data, breaths=features in ("All", "RIP"))
     return evaluate(
         recipe_for(study).replace(features=FEATURE_SETS[features], tuning=tuning), study
     )
@@ -38,18 +38,24 @@ def _confusion(result: Result) -> dict[str, int]:
 
 @recorded(
     {"data": PUBLIC, "features": ("ECG", "HRV"), "tuning": TUNINGS},
+    {"data": ("office-tasks",), "features": ("All", "RIP"), "tuning": TUNINGS},
     {"data": ("simulated",), "features": tuple(FEATURE_SETS), "tuning": TUNINGS},
 )
 def classifier(data: Data, features: str, tuning: str) -> dict[str, Any]:
     """Table 3, for one feature set and one way of tuning.
 
-    `f1_gain` is over the fullest set that the data has. `optimism` is what tuning as published
-    adds to the nested F1.
+    `f1_gain` is over the fullest set that the data has, but for HRV on public data, over ECG.
+    `optimism` is what tuning as published adds to the nested F1.
     """
     result = _result(data, features, tuning)
-    row = scores(result, metrics.METRICS) | _confusion(result) | result.choices.median().to_dict()
+    row = (
+        scores(result, metrics.METRICS)
+        | _confusion(result)
+        | result.choices.median(numeric_only=True).to_dict()
+    )
     row["stress_share"] = result.scored["label"].mean()
-    row |= gain(result, _result(data, "ECG" if data in PUBLIC else "All", tuning))
+    breathing = data not in PUBLIC or (data == "office-tasks" and features != "HRV")
+    row |= gain(result, _result(data, "All" if breathing else "ECG", tuning))
     row |= {f"clock_{k}": v for k, v in gain(result, result.clock, ["auc"]).items()}
     if tuning == "nested":
         optimism = gain(_result(data, features, "published"), result, ["f1"])
@@ -57,12 +63,12 @@ def classifier(data: Data, features: str, tuning: str) -> dict[str, Any]:
     return row
 
 
-@recorded(data=("stress-predict", "simulated"))
+@recorded(data=("stress-predict", "office-tasks", "simulated"))
 def separate_cohort(data: str) -> dict[str, Any]:
     """Table 5 and Figure 5: fit on one cohort, and score each person of another.
 
-    The simulated cohorts have 21 and 26 people. For stress-predict, the model is fitted on
-    wearable-stress, which used the same wristband in another laboratory.
+    The simulated cohorts have 21 and 26 people. For a public set, the model is fitted on
+    wearable-stress, which used the same wristband as stress-predict in another laboratory.
     """
     train = chest_study("simulated" if data == "simulated" else "wearable-stress")
     study = simulated_lab(26, seed=1).study if data == "simulated" else chest_study(data)

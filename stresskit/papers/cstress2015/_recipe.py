@@ -1,9 +1,6 @@
 """The paper as a recipe."""
 
-from typing import Any
-
-from stresskit.papers.chest import chest_study, has, summary
-from stresskit.papers.common import Data
+from stresskit.papers.common import has
 from stresskit.papers.recipes import CSTRESS_FEATURES, VARIANTS, WRISTBAND
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
@@ -25,9 +22,3 @@ def recipe_for(*studies: Study, recipe: Recipe = RECIPE) -> Recipe:
     if any(has(study, "hr") and not has(study, "ecg") for study in studies):
         return recipe.replace(**WRISTBAND)
     return recipe
-
-
-def replicate(data: Data, *, train: Data | None = None) -> dict[str, Any]:
-    """Score `RECIPE`, leaving one person out at a time, or after fitting it on `train`."""
-    study, source = chest_study(data), None if train is None else chest_study(train)
-    return summary(recipe_for(study, source or study), study, source)

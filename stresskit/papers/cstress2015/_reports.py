@@ -1,5 +1,6 @@
 """The Bayesian network against self-reports: Table 6, and Figures 6 and 7."""
 
+import contextlib
 import functools
 from typing import Any
 
@@ -15,9 +16,11 @@ from stresskit.papers.chest import (
     report_days,
     report_minutes,
     simulated_field,
+    teacher,
 )
 from stresskit.papers.common import Data, estimate
 from stresskit.papers.cstress2015._recipe import FIXED_SETTINGS, recipe_for
+from stresskit.papers.ratings import WAYS, Rated, against_null
 from stresskit.recording import Array, Recording, as_numbers
 from stresskit.results import recorded
 from stresskit.stats import f1
@@ -79,12 +82,17 @@ def _at_reports(recording: Recording, probability: ArrayLike) -> tuple[Array, Ar
     return times[scored], label_reports(recording.reports, "mean")[scored], y[:, minutes]
 
 
+def _held_out(chances: Array, labels: Array) -> Array:
+    """Each report's chance at the grid point that suits the others."""
+    each = np.arange(len(labels))
+    return chances[[_choose(chances[:, each != i], labels[each != i]) for i in each], each]
+
+
 def _fit(times: Array, labels: Array, chances: Array) -> pd.DataFrame:
-    best, each = _choose(chances, labels), np.arange(len(labels))
-    without = [_choose(chances[:, each != i], labels[each != i]) for i in each]
+    best = _choose(chances, labels)
     fitted = {"alpha": ALPHA[best], "beta": BETA[best], "fitted": chances[best]}
     return pd.DataFrame(
-        {"time_s": times, "label": labels, **fitted, "held_out": chances[without, each]}
+        {"time_s": times, "label": labels, **fitted, "held_out": _held_out(chances, labels)}
     )
 
 
@@ -105,26 +113,56 @@ def _scores(labels: Array, chance: Array) -> dict[str, float]:
 
 
 @functools.lru_cache(maxsize=4)
-def lab_minutes(data: Data) -> list[tuple[Recording, Array]]:
-    """Each recording, and its minutes' probabilities from a model of the other people."""
-    study = chest_study(data)
-    predicted = evaluate(recipe_for(study, recipe=FIXED_SETTINGS), study).predictions
+def lab_minutes(data: Data, train: Data | None = None) -> list[tuple[Recording, Array]]:
+    """Each recording, and its minutes' probabilities from a model of other people."""
+    study, source = chest_study(data), teacher(data, train)
+    recipe = recipe_for(study, source or study, recipe=FIXED_SETTINGS)
+    predicted = evaluate(recipe, study, train=source).predictions
     return [
         (r, predicted["probability"][predicted["person"] == r.person].to_numpy()) for r in study
     ]
 
 
-def _minutes(data: Data) -> Any:
-    if data != FIELD:
-        return lab_minutes(data)
-    model, people = (
-        fit(FIXED_SETTINGS, chest_study("simulated")),
-        simulated_field(FIELD_PEOPLE, seed=FIELD_SEED),
-    )
-    return ((r, model.predict(r)["probability"].to_numpy()) for r in people)
+def _rated(data: Data, train: Data | None = None) -> list[tuple[Array, Array, Array]]:
+    """`_at_reports` of each person who has enough reports."""
+    minutes: Any
+    if data == FIELD:
+        model, days = (
+            fit(FIXED_SETTINGS, chest_study("simulated")),
+            simulated_field(FIELD_PEOPLE, seed=FIELD_SEED),
+        )
+        minutes = ((r, model.predict(r)["probability"].to_numpy()) for r in days)
+    else:
+        minutes = lab_minutes(data, train)
+    people = []
+    for recording, probability in minutes:
+        with contextlib.suppress(CannotLabelError):
+            people.append(_at_reports(recording, probability))
+    if not people:
+        raise CannotLabelError("Nobody has enough self-reports, of differing ratings, to fit.")
+    return people
 
 
-@recorded(data=("wearable-stress", "simulated", FIELD))
+@recorded(data=("wearable-stress", "nurse", "simulated"))
+def second_layer(data: Data, train: Data | None = None) -> pd.DataFrame:
+    """The network's accuracy on self-reports beside its null, for each way of fitting it."""
+    people = _rated(data, train)
+
+    def scoring(place: int) -> Rated:
+        (_, labels, chances), others = people[place], people[:place] + people[place + 1 :]
+        shared = others and _choose(*(np.hstack([p[part] for p in others]) for part in (2, 1)))
+
+        def score(y: Array) -> dict[str, float]:
+            ways = chances[_choose(chances, y)], _held_out(chances, y), chances[shared or 0]
+            right = [np.mean((chance > THRESHOLD) == y) for chance in ways]
+            return dict(zip(WAYS, right if others else [*right[:2], np.nan], strict=True))
+
+        return labels, score
+
+    return against_null([scoring(place) for place in range(len(people))])
+
+
+@recorded(data=("wearable-stress", "simulated", FIELD, "nurse"))
 def agreement(data: Data) -> pd.DataFrame:
     """Table 6: median scores over people, for each way of scoring the network.
 
@@ -132,11 +170,7 @@ def agreement(data: Data) -> pd.DataFrame:
     been shuffled. `edge` is accuracy minus that of always giving the person's commoner answer.
     """
     rng, rows = np.random.default_rng(0), []
-    for recording, probability in _minutes(data):
-        try:
-            times, labels, chances = _at_reports(recording, probability)
-        except CannotLabelError:
-            continue
+    for times, labels, chances in _rated(data):
         table, mixed = (
             _fit(times, labels, chances),
             [rng.permutation(labels) for _ in range(SHUFFLES)],
@@ -158,8 +192,6 @@ def agreement(data: Data) -> pd.DataFrame:
             }
             for way, row in ways.items()
         ]
-    if not rows:
-        raise CannotLabelError("Nobody has enough self-reports, of differing ratings, to fit.")
     summary = []
     for way, people in pd.DataFrame(rows).groupby("scoring"):
         row = {"scoring": way, "people": len(people), "reports": people["reports"].sum()}

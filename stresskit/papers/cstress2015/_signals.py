@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from sklearn.metrics import roc_auc_score
 
 from stresskit import datasets, signals
 from stresskit.errors import check_choice
 from stresskit.papers.chest import chest_study
 from stresskit.papers.cstress2015._recipe import RECIPE
 from stresskit.papers.cstress2015._released import FEATURES, ReleasedModel
-from stresskit.pipeline import extract
-from stresskit.recording import Array, as_numbers
+from stresskit.papers.recipes import VARIANTS
+from stresskit.pipeline import extract, run
+from stresskit.recording import Array, Study, as_numbers
 from stresskit.results import recorded
 
 # Data set: its channel, its annotation, the tolerance in seconds, and our detector.
@@ -97,3 +99,25 @@ def released_verdicts(data: str) -> dict[str, Any]:
         for v in ("stressed", "unsure", "not stressed", "unusable")
     }
     return counts | {"shift": shift.to_dict()}
+
+
+@recorded(data=("drivedb",))
+def on_the_road(data: str) -> pd.DataFrame:
+    """For each drive: the features that each paper gets, and the released model against the tasks.
+
+    `city` and `rest` are the shares of their usable minutes that it calls stressed.
+    """
+    study, model, rows = chest_study(data), ReleasedModel.load(), []
+    for drive in study:
+        minutes = model.score(drive).query("usable").dropna(subset="label")
+        called = (minutes["verdict"] == "stressed").groupby(minutes["label"]).mean()
+        row = {"drive": drive.person, "minutes": len(minutes)}
+        for paper, name in (
+            ("plarre2011", "Plarre's features"),
+            ("cstress2015", "cStress's features"),
+        ):
+            row[name] = len(run(VARIANTS[paper]["recipe"], Study("", (drive,))).features)
+        auc = roc_auc_score(minutes["label"], minutes["probability"])
+        rows.append(row | {"city": called[1], "rest": called[0], "auc": auc})
+    table = pd.DataFrame(rows)
+    return pd.concat([table, table.drop(columns="drive").mean().to_frame().T.assign(drive="mean")])

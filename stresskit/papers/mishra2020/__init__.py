@@ -5,6 +5,7 @@ from typing import Any
 from stresskit.evaluation import evaluate
 from stresskit.papers.common import Data, study_of
 from stresskit.papers.recipes import VARIANTS
+from stresskit.papers.replication import protocol, recipe_of, summary, with_movement
 
 __all__ = ["AS_PUBLISHED", "RECIPE", "UNTUNED", "replicate"]
 
@@ -12,7 +13,27 @@ RECIPE, AS_PUBLISHED = VARIANTS["mishra2020"]["recipe"], VARIANTS["mishra2020"][
 FIXED_SETTINGS = UNTUNED = VARIANTS["mishra2020"]["fixed settings"]  # The second is its old name.
 
 
-def replicate(data: Data, *, train: Data | None = None) -> dict[str, Any]:
-    """Score `RECIPE`, leaving one person out at a time, or after fitting it on `train`."""
-    source = None if train is None else study_of(train)
-    return evaluate(RECIPE, study_of(data), train=source).to_dict()
+def replicate(
+    data: Data, *, train: Data | None = None, as_published: bool = False
+) -> dict[str, Any]:
+    """Score both of the paper's layers on the heart.
+
+    Parameters
+    ----------
+    data : str or Study
+        A data set's name, "simulated", a study folder or a study.
+    train : str or Study, optional
+        Fit on this, in place of leaving one person out at a time.
+    as_published : bool
+        Follow the paper's own protocol, leaks included.
+
+    Returns
+    -------
+    dict
+        What `stresskit replicate --json` prints.
+    """
+    source = None if train is None else with_movement(train, study_of(train))
+    scores = summary(
+        recipe_of("mishra2020", as_published), with_movement(data, study_of(data)), source
+    )
+    return scores | protocol("mishra2020", as_published)

@@ -10,7 +10,7 @@ import pandas as pd
 from stresskit import self_reports, simulate, stats
 from stresskit.errors import StresskitError, check_choice
 from stresskit.evaluation import metrics
-from stresskit.papers.common import Data
+from stresskit.papers.common import LAB_OF_NURSES, Data
 from stresskit.papers.mishra2020.lab import PROTOCOLS, SENSORS, lab_of, with_sensors
 from stresskit.papers.recipes import EQUAL_CLASSES
 from stresskit.pipeline import is_scored
@@ -124,14 +124,16 @@ def lab_model(
     return fit(with_sensors(recipe, sensors, lab_of(lab)), lab_of(lab))
 
 
-def carry(model: Model, study: Study, *, gate: bool, every: int = 1) -> pd.DataFrame:
+def carry(
+    model: Model, study: Study, *, gate: bool, every: int = 1, labels: str = "median"
+) -> pd.DataFrame:
     """A lab model's predictions for each minute that a duty cycle samples.
 
-    Labels are ratings above the person's median, where there are reports. The second layer steps
+    By default, labels are ratings above the person's median. The second layer steps
     from one sampled minute to the next, and starts afresh after one that is unusable.
     """
     recipe = model.recipe.replace(
-        labels="median", rests=True, min_coverage=0.25, activity=ACTIVITY_SHARE if gate else None
+        labels=labels, rests=True, min_coverage=0.25, activity=ACTIVITY_SHARE if gate else None
     )
     parts, stepping = [], recipe.replace(smooth_over="recording")
     for recording in study:
@@ -156,27 +158,44 @@ _GRID = {"data": (FIELD,), "sensors": tuple(SENSORS), "gate": (False, True)}
 @recorded(
     _GRID | {"classifier": ("svm", "forest"), "protocol": ("as published",)},
     _GRID | {"classifier": ("svm",), "protocol": ("ours",)},
+    _GRID
+    | {
+        "data": ("nurse",),
+        "gate": (False,),
+        "classifier": ("svm", "forest"),
+        "protocol": tuple(PROTOCOLS),
+    },
 )
 def field_scores(
     data: Data, sensors: str, gate: bool, classifier: str, protocol: str
 ) -> pd.DataFrame:
-    """Tables 14 and 19: the simulated lab's model on valid reports, one minute in three."""
-    model = lab_model("simulated", sensors, classifier, protocol)
-    table = carry(model, self_reports.keep_valid(_field_of(data)), gate=gate, every=3)
+    """Tables 14 and 19: a lab's model on valid reports, one minute in three.
+
+    The lab is the simulated one, or for `nurse` a real one. Most nurses' median rating is the
+    highest, so their labels are high stress against none. `layer_gain` is in F1, over one layer.
+    """
+    source = LAB_OF_NURSES if data == "nurse" else "simulated"
+    model = lab_model(source, sensors, classifier, protocol)
+    if data == "nurse":
+        table = carry(model, lab_of(data), gate=gate, every=3, labels="protocol")
+    else:
+        table = carry(model, self_reports.keep_valid(_field_of(data)), gate=gate, every=3)
     table = table[is_scored(table)]
     if table.empty:
         raise StresskitError("No usable minute lies before a valid report.")
-    lab = model.predict(lab_of("simulated"))
+    lab = model.predict(lab_of(source))
     share, lab_share = table["label"].mean(), lab["label"][is_scored(lab)].mean()
     first = table.assign(
         probability=table["sensed"], predicted=table["sensed"] > table["threshold"]
     )
+    one_layer = metrics.estimates(first)["f1"].value
     people, rows = table["person"].nunique(), []
     for layers, called in ((1, first), (2, table)):
         found = metrics.estimates(called)
         row: dict[str, Any] = {"layers": layers, "people": people, "windows": len(table)}
         for name in ("precision", "recall", "f1", "auc"):
             row |= columns(name, found[name])
+        row |= columns("layer_gain", stats.minus(found["f1"].value, one_layer))
         guess = random_f1(lab_share, share)
         rows.append(
             row

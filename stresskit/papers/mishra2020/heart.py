@@ -10,7 +10,7 @@ from stresskit.evaluation import evaluate
 from stresskit.evaluation.result import Result
 from stresskit.features import heart_streams
 from stresskit.normalize import handle_outliers
-from stresskit.papers.common import LAB_SETS, Data, estimate, gain, scores, study_of
+from stresskit.papers.common import ALL_LAB_SETS, Data, estimate, gain, scores, study_of
 from stresskit.papers.mishra2020 import AS_PUBLISHED, FIXED_SETTINGS, RECIPE
 from stresskit.recipe import Recipe
 from stresskit.results import recorded
@@ -30,8 +30,9 @@ __all__ = [
     "unaltered",
 ]
 
-DATA = (*LAB_SETS, "simulated")
-RATED = ("wearable-stress", "simulated")  # The studies that have self-reports.
+DATA = (*ALL_LAB_SETS, "simulated")
+WIDGETS = (*DATA, "nurse")
+RATED = ("wearable-stress", "simulated", "nurse")  # The studies that have self-reports.
 OUTLIERS, SCALINGS = ("none", "winsorize", "trim"), ("none", "minmax", "zscore")
 # The thresholds that are recorded for each labeling strategy.
 THRESHOLDS: dict[str, tuple[float | None, ...]] = {
@@ -52,11 +53,16 @@ WINDOWS = {
 }
 
 
+def _one_layer(data: Data, **changes: Any) -> Recipe:
+    """`FIXED_SETTINGS`; on the nurses' thousands of minutes, with a quicker classifier."""
+    return FIXED_SETTINGS.replace(classifier="logistic" if data == "nurse" else "svm", **changes)
+
+
 def _variant(data: Data, outliers: str, scaling: str) -> Result:
-    return evaluate(FIXED_SETTINGS.replace(outliers=outliers, scaling=scaling), study_of(data))
+    return evaluate(_one_layer(data, outliers=outliers, scaling=scaling), study_of(data))
 
 
-@recorded(data=DATA, outliers=OUTLIERS, scaling=SCALINGS)
+@recorded(data=WIDGETS, outliers=OUTLIERS, scaling=SCALINGS)
 def preprocessing(data: Data, outliers: str, scaling: str) -> dict[str, Any]:
     """One preprocessing variant, with rests kept and the threshold chosen on other people."""
     return scores(_variant(data, outliers, scaling))
@@ -181,11 +187,11 @@ def curves(data: Data) -> dict[str, Any]:
 
 def first_layer(data: Data, rests: str) -> tuple[Recipe, Result]:
     """Held-out probabilities for the network to smooth, with one threshold tuned on everyone."""
-    recipe = FIXED_SETTINGS.replace(tuning="published", **WINDOWS[rests])
+    recipe = _one_layer(data, tuning="published", **WINDOWS[rests])
     return recipe, evaluate(recipe, study_of(data))
 
 
-@recorded(data=DATA, rests=tuple(WINDOWS))
+@recorded({"data": DATA, "rests": tuple(WINDOWS)}, data=["nurse"], rests=["kept"])
 def surface(data: Data, rests: str) -> dict[str, Any]:
     """Pooled F1 for every β (rows) and α (columns) from 0 to 1 in steps of 0.1."""
     recipe, result = first_layer(data, rests)
@@ -199,17 +205,23 @@ def surface(data: Data, rests: str) -> dict[str, Any]:
     return scores(result, ()) | {"f1": f1(labels[scored], called)}
 
 
+def _labelled(strategy: str, threshold: float | None) -> tuple[str, ...]:
+    """The sets in which a strategy finds both classes. Nurses have no baseline, and rate 0 to 2."""
+    if strategy in FROM_TASKS:
+        return WIDGETS if strategy == "protocol" else DATA
+    return RATED[:-1] if strategy in ("median", "mean") and threshold and threshold >= 1 else RATED
+
+
 @recorded(
     *(
-        {"data": DATA if name in FROM_TASKS else RATED, "strategy": [name], "threshold": values}
+        {"data": _labelled(name, value), "strategy": [name], "threshold": [value]}
         for name, values in THRESHOLDS.items()
+        for value in values
     )
 )
 def labeling(data: Data, strategy: str, threshold: float | None) -> dict[str, Any]:
     """One layer trained on a strategy's labels, scored against them and against the protocol's."""
-    result = evaluate(
-        FIXED_SETTINGS.replace(labels=strategy, label_threshold=threshold), study_of(data)
-    )
+    result = evaluate(_one_layer(data, labels=strategy, label_threshold=threshold), study_of(data))
     usable = result.predictions[result.predictions["usable"]]
     label, protocol = usable["label"], usable["protocol"]
     return scores(result, ("f1", "auc")) | {

@@ -16,7 +16,7 @@ from stresskit.pipeline import extract, is_scored
 from stresskit.recipe import WINDOW_COLUMNS, Recipe
 from stresskit.recording import Study
 
-SKIN_SETS = ("noneeg", "wearable-stress", "stress-predict", "simulated")
+SKIN_SETS = ("noneeg", "wearable-stress", "stress-predict", "office-tasks", "simulated")
 CHANNELS = (*HEART, "eda")
 HEART_FEATURES = HEART_RATE_FEATURES + RR_FEATURES
 SENSORS = {"heart": HEART_FEATURES, "heart and skin": HEART_FEATURES + SKIN_FEATURES}

@@ -29,7 +29,8 @@ LEVEL, SHUFFLES = 0.05, 200
 def _minutes(data: Data, baseline: str) -> tuple[pd.DataFrame, list[str]]:
     """Windows whose `task` is "baseline" or a stressor, and their features."""
     check_choice("baseline", baseline, BASELINES)
-    recipe = with_sensors(PLAIN, "heart and skin").replace(labels=BASELINES[baseline])
+    sensors = "heart" if data == "office-tasks" else "heart and skin"  # Few there have skin.
+    recipe = with_sensors(PLAIN, sensors).replace(labels=BASELINES[baseline])
     windows, features = scored_windows(recipe, data)
     task = stressors_of(windows).mask(windows["label"] == 0, "baseline")
     return windows.assign(task=task).dropna(subset="task"), features

@@ -89,14 +89,14 @@ def told_apart(data: Data) -> pd.DataFrame:
         named = cross_val_predict(model, x, truth, groups=people, cv=LeaveOneGroupOut())
         classes = truth[:, None] == np.array(names)
         counts = pd.DataFrame(np.c_[classes & (named == truth)[:, None], classes]).groupby(people)
-        lead = np.array(stats.bootstrap(counts.sum(), _mean_recall)[:3]) - 1 / len(names)
+        lead = stats.minus(stats.bootstrap(counts.sum(), _mean_recall).value, 1 / len(names))
         each = precision_recall_fscore_support(
             truth, named, labels=names, average=None, zero_division=0
         )
         rows += [
             {"among": among, "classifier": classifier, "stressor": name, "first": name == names[0]}
             | dict(zip(("precision", "recall", "f1", "windows"), values, strict=True))
-            | {"mean_f1": each[2].mean(), **columns("above_chance", tuple(lead))}
+            | {"mean_f1": each[2].mean(), **columns("above_chance", lead)}
             for name, *values in zip(names, *each, strict=True)
         ]
     return pd.DataFrame(rows)

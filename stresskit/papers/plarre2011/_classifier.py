@@ -21,7 +21,7 @@ from stresskit.recording import Study
 from stresskit.results import recorded
 from stresskit.training import balanced
 
-DATA = ("gudb", "wearable-stress", "stress-predict", "simulated")
+DATA = ("gudb", "wearable-stress", "stress-predict", "office-tasks", "simulated")
 SCHEMES = {"10-fold": "k-fold", "LOSO": "person"}
 SCALINGS = ("none", "center", "zscore")
 METRICS = ("accuracy", "kappa", "precision", "recall", "f1", "auc")
@@ -110,14 +110,18 @@ def classifiers(data: Data, classifier: str) -> pd.DataFrame:
 
 @recorded(data=DATA, scheme=tuple(SCHEMES))
 def feature_sets(data: Data, scheme: str) -> pd.DataFrame:
-    """Figures 7 and 8 with the SVM: each sensor alone, and selected features, against all."""
-    study = chest_study(data)
+    """Figures 7 and 8 with the SVM: each sensor alone, and selected features, against all.
+
+    `over_ecg` is the gain in accuracy over the ECG's features.
+    """
+    study = chest_study(data, breaths=True)
     run = functools.partial(validate, study, scheme=scheme, classifier=CLASSIFIERS["SVM"])
     results = {"All": run(), "Selected": run(select=True)}
-    if not results["All"].left_out:
+    if "breath_rate" not in results["All"].left_out:
         results |= {name: run(features=chosen) for name, chosen in list(FEATURE_SETS.items())[1:]}
     return pd.DataFrame(
         {"features": name, **scores(result, METRICS), **gain(result, results["All"], ["accuracy"])}
+        | _named("over_ecg", gain(result, results.get("ECG", results["All"]), ["accuracy"]))
         for name, result in results.items()
     )
 
@@ -140,7 +144,7 @@ def selection(data: Data) -> dict[str, Any]:
 @recorded(data=DATA[1:], scheme=tuple(SCHEMES))
 def per_stressor(data: Data, scheme: str) -> pd.DataFrame:
     """Figure 7 with the SVM: trained and tested on one stressor, if it has 20 minutes or more."""
-    study = chest_study(data)
+    study = chest_study(data, breaths=True)
     sample = _sample(recipe_for(study), study)
     minutes = sample["task"][sample["label"] == 1].value_counts(sort=False)
     run = functools.partial(validate, study, scheme=scheme, classifier=CLASSIFIERS["SVM"])

@@ -1,17 +1,20 @@
 """The perceived-stress model (section 5): accumulation and decay, fitted to each person."""
 
+import contextlib
 import functools
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from stresskit.errors import StresskitError
 from stresskit.evaluation import evaluate
-from stresskit.papers.chest import chest_study, report_days, report_minutes
+from stresskit.papers.chest import chest_study, report_days, report_minutes, teacher
 from stresskit.papers.common import Data, estimate
 from stresskit.papers.plarre2011._recipe import recipe_for
+from stresskit.papers.ratings import SHUFFLES, Rated, against_null
 from stresskit.recording import Array, Recording, as_numbers
 from stresskit.results import recorded
 from stresskit.temporal import plarre_accumulation
@@ -19,7 +22,6 @@ from stresskit.temporal import plarre_accumulation
 ALPHAS = np.linspace(0, 1, 201).round(3)
 TOP_RATING = 3.0
 LEAST_REPORTS = 4
-SHUFFLES = 100
 
 
 class CannotFitError(StresskitError):
@@ -80,35 +82,40 @@ def _responses(recording: Recording, verdicts: ArrayLike) -> tuple[Array, Array]
     return left[:, minute - minute[0]], added[:, minute - minute[0]]
 
 
+def _best(rest: Array, added: Array) -> tuple[int, float]:
+    """The place of the best α, and its β. The model is linear in β, which is 0 or more."""
+    beta = np.maximum((rest * added).sum(axis=1), 0) / np.maximum((added**2).sum(axis=1), 1e-12)
+    best = int(np.argmin(((rest - beta[:, None] * added) ** 2).sum(axis=1).round(12)))
+    return best, float(beta[best])
+
+
 def _least_squares(
     left: Array, added: Array, ratings: Array, skip: int = 0
 ) -> tuple[float, float, Array]:
-    """α, β and the model's values. It is linear in β, so each α has a best β of 0 or more."""
-    rest, used = ratings - ratings[0] * left, np.arange(len(ratings)) != skip
-    beta = np.maximum((rest * added) @ used, 0) / np.maximum(added**2 @ used, 1e-12)
-    errors = (rest - beta[:, None] * added) ** 2 @ used
-    best = int(np.argmin(errors.round(12)))
-    return (
-        float(ALPHAS[best]),
-        float(beta[best]),
-        ratings[0] * left[best] + beta[best] * added[best],
-    )
+    """α, β and the model's values, fitted to all the ratings but one."""
+    used = np.arange(len(ratings)) != skip
+    best, beta = _best((ratings - ratings[0] * left)[:, used], added[:, used])
+    return float(ALPHAS[best]), beta, ratings[0] * left[best] + beta * added[best]
 
 
-def fit_perceived(recording: Recording, verdicts: ArrayLike) -> PerceivedFit:
-    """Fit α (in steps of 0.005) and β to one visit's ratings, from its minutes' `verdicts`."""
-    (left, added), ratings = _responses(recording, verdicts), ratings_of(recording)
+def _fit(left: Array, added: Array, ratings: Array) -> PerceivedFit:
     alpha, beta, fitted = _least_squares(left, added, ratings)
     held_out = [_least_squares(left, added, ratings, i)[2][i] for i in range(1, len(ratings))]
     return PerceivedFit(alpha, beta, ratings, fitted, np.r_[np.nan, held_out])
 
 
+def fit_perceived(recording: Recording, verdicts: ArrayLike) -> PerceivedFit:
+    """Fit α (in steps of 0.005) and β to one visit's ratings, from its minutes' `verdicts`."""
+    return _fit(*_responses(recording, verdicts), ratings_of(recording))
+
+
 @functools.lru_cache(maxsize=4)
-def lab_verdicts(data: Data) -> dict[str, Array]:
-    """For each person, the verdict on each minute by a classifier of the other people."""
-    study = chest_study(data)
+def lab_verdicts(data: Data, train: Data | None = None) -> dict[str, Array]:
+    """For each person, the verdict on each minute by a classifier of other people."""
+    study, source = chest_study(data), teacher(data, train)
     # The recipe tunes nothing, so inner folds would only cost time.
-    predicted = evaluate(recipe_for(study).replace(tuning="published"), study).predictions
+    recipe = recipe_for(study, source or study).replace(tuning="none")
+    predicted = evaluate(recipe, study, train=source).predictions
     return {p: predicted["predicted"][predicted["person"] == p].to_numpy() for p in study.people}
 
 
@@ -121,6 +128,47 @@ def _correlation(ratings: Array, model: Array) -> float:
     )
 
 
+def _rated(data: Data, train: Data | None = None) -> list[tuple[Array, Array, Array]]:
+    """The `_responses` and ratings of each person who has enough ratings, and differing ones."""
+    people = []
+    for recording in chest_study(data):
+        with contextlib.suppress(CannotFitError):
+            responses = _responses(recording, lab_verdicts(data, train)[recording.person])
+            people += [(*responses, ratings_of(recording))] * bool(np.ptp(ratings_of(recording)))
+    if not people:
+        raise CannotFitError("Nobody has enough self-reports, of differing ratings, to fit.")
+    return people
+
+
+def _shared(people: list[tuple[Array, Array, Array]]) -> tuple[int, float]:
+    """The place of the one α, and the one β, that suit all these people best."""
+    rest = np.hstack([(ratings - ratings[0] * left)[:, 1:] for left, _, ratings in people])
+    added = np.hstack([added[:, 1:] for _, added, _ in people])
+    return _best(rest, added)
+
+
+@recorded(data=("wearable-stress", "simulated"))
+def second_layer(data: Data, train: Data | None = None) -> pd.DataFrame:
+    """The model's correlation with ratings beside its null, for each way of fitting it."""
+    people = _rated(data, train)
+
+    def scoring(place: int) -> Rated:
+        (left, added, ratings), others = people[place], people[:place] + people[place + 1 :]
+        alpha, beta = _shared(others) if others else (0, np.nan)
+
+        def score(r: Array) -> dict[str, float]:
+            fit, shared = _fit(left, added, r), r[0] * left[alpha] + beta * added[alpha]
+            return {
+                "fitted": _correlation(r, fit.fitted),
+                "held out": _correlation(r[1:], fit.held_out[1:]),
+                "shared": _correlation(r[1:], shared[1:]) if others else np.nan,
+            }
+
+        return ratings, score
+
+    return against_null([scoring(place) for place in range(len(people))])
+
+
 @recorded(data=("wearable-stress", "simulated"))
 def perceived(data: Data) -> dict[str, Any]:
     """Figure 9: the median over people of the correlation between the model and their ratings.
@@ -129,22 +177,11 @@ def perceived(data: Data) -> dict[str, Any]:
     first minus the second, and `held_out` predicts each rating from the others.
     """
     rng, people = np.random.default_rng(0), []
-    for recording in chest_study(data):
-        verdicts = lab_verdicts(data)[recording.person]
-        try:
-            fit, responses = fit_perceived(recording, verdicts), _responses(recording, verdicts)
-        except CannotFitError:
-            continue
-        if np.ptp(fit.ratings) > 0:
-            mixed = (rng.permutation(fit.ratings) for _ in range(SHUFFLES))
-            chance = np.mean([_correlation(r, _least_squares(*responses, r)[2]) for r in mixed])
-            r, held = (
-                _correlation(fit.ratings, fit.fitted),
-                _correlation(fit.ratings[1:], fit.held_out[1:]),
-            )
-            people.append((r, held, chance, r - chance, fit.alpha, fit.beta))
-    if not people:
-        raise CannotFitError("Nobody has enough self-reports, of differing ratings, to fit.")
+    for left, added, ratings in _rated(data):
+        fit, mixed = _fit(left, added, ratings), (rng.permutation(ratings) for _ in range(SHUFFLES))
+        chance = np.mean([_correlation(r, _least_squares(left, added, r)[2]) for r in mixed])
+        r, held = _correlation(ratings, fit.fitted), _correlation(ratings[1:], fit.held_out[1:])
+        people.append((r, held, chance, r - chance, fit.alpha, fit.beta))
     row: dict[str, Any] = {"people": len(people)}
     names = ("fitted", "held_out", "shuffled", "surplus", "alpha", "beta")
     for name, values in zip(names, np.array(people).T, strict=True):

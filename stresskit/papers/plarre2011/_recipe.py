@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from stresskit.papers.chest import chest_study, has, summary
-from stresskit.papers.common import Data
+from stresskit.papers.chest import chest_study
+from stresskit.papers.common import has
 from stresskit.papers.recipes import PLARRE_FEATURES, VARIANTS
 from stresskit.pipeline import extract
 from stresskit.recipe import Recipe
@@ -13,18 +13,14 @@ from stresskit.recording import Study
 from stresskit.results import recorded
 
 RECIPE, FIELD_RECIPE = VARIANTS["plarre2011"]["recipe"], VARIANTS["plarre2011"]["field"]
+AS_PUBLISHED = VARIANTS["plarre2011"]["as published"]
 FEATURE_SETS = PLARRE_FEATURES
 CLASSIFIERS = {"tree": "tree", "AdaBoost": "adaboost", "SVM": "linear_svm"}
 
 
-def recipe_for(*studies: Study) -> Recipe:
-    return RECIPE.replace(source="ecg") if all(has(study, "ecg") for study in studies) else RECIPE
-
-
-def replicate(data: Data, *, train: Data | None = None) -> dict[str, Any]:
-    """Score `RECIPE`, leaving one person out at a time, or after fitting it on `train`."""
-    study, source = chest_study(data), None if train is None else chest_study(train)
-    return summary(recipe_for(study, source or study), study, source)
+def recipe_for(*studies: Study, recipe: Recipe = AS_PUBLISHED) -> Recipe:
+    """The paper's own recipe, or another, with an ECG preferred to a device's intervals."""
+    return recipe.replace(source="ecg") if all(has(study, "ecg") for study in studies) else recipe
 
 
 @recorded(data=("autosense",), rules=("lab", "field"))

@@ -9,7 +9,14 @@ from stresskit.errors import StresskitError
 from stresskit.evaluation import evaluate
 from stresskit.labels import CannotLabelError, label_reports
 from stresskit.papers.common import Data, opened, study_of, with_beats
-from stresskit.papers.sarker2016.cohorts import RECIPE, field_of, timelines, training_study
+from stresskit.papers.replication import protocol, recipe_of
+from stresskit.papers.sarker2016.cohorts import (
+    FIXED_SETTINGS,
+    RECIPE,
+    field_of,
+    timelines,
+    training_study,
+)
 from stresskit.papers.sarker2016.days import Timeline, awake, timeline
 from stresskit.papers.sarker2016.recovery import LEAST_BOUTS
 from stresskit.papers.sarker2016.significance import daily_counts, durations_of
@@ -58,12 +65,28 @@ def _rated(recording: Recording) -> Recording:
     return replace(recording, tasks=tuple(tasks))
 
 
-def replicate(data: Data, *, train: Data | None = None) -> dict[str, Any]:
+def replicate(
+    data: Data, *, train: Data | None = None, as_published: bool = False
+) -> dict[str, Any]:
     """Find a study's episodes, and score the first layer if the study has labels.
 
     The first layer is fitted on `train`: by default the public lab sets other than `data`, or the
     simulated lab. Your own study with stress tasks is scored one person out at a time instead.
     Labels are the protocol's, or else self-reports above the person's mean.
+
+    Parameters
+    ----------
+    data : str or Study
+        A data set's name, "simulated", a study folder or a study.
+    train : str or Study, optional
+        Fit on this, in place of leaving one person out at a time.
+    as_published : bool
+        Follow the paper's own protocol, leaks included.
+
+    Returns
+    -------
+    dict
+        What `stresskit replicate --json` prints.
     """
     study = field_of(data := opened(data))
     source = training_study(data) if train is None else with_beats(study_of(train, ["beats"]))
@@ -71,8 +94,10 @@ def replicate(data: Data, *, train: Data | None = None) -> dict[str, Any]:
     if not any(task.kind == "stress" for recording in study for task in recording.tasks):
         people = [_rated(recording) for recording in people]
     waking = replace(study, recordings=tuple(people))
-    summary = evaluate(RECIPE, waking, train=None if source is study else source).to_dict()
+    recipe = recipe_of("sarker2016", as_published and source is study)
+    summary = evaluate(recipe, waking, train=None if source is study else source).to_dict()
+    summary |= protocol("sarker2016", as_published)
     if train is None:
         return summary | _episodes(timelines(data))
-    model = fit(RECIPE, source)
+    model = fit(FIXED_SETTINGS, source)
     return summary | _episodes([timeline(recording, model) for recording in study])

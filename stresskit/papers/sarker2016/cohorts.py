@@ -19,6 +19,7 @@ from stresskit.training import Model, fit
 __all__ = ["RECIPE", "field", "lab_model", "timelines"]
 
 RECIPE = VARIANTS["sarker2016"]["recipe"]
+FIXED_SETTINGS = VARIANTS["sarker2016"]["fixed settings"]  # It gives the likelihood of every day.
 TRAINING_SETS = ("gudb", "wearable-stress", "stress-predict")  # The lab sets that have beats.
 CHANNELS = ("beats", "counts", "acc")
 # Simulated study: how many times as often episodes begin, for each SD of a place's disorder.
@@ -79,7 +80,7 @@ def training_study(data: Data) -> Study:
 @functools.lru_cache(maxsize=4)
 def lab_model(data: Data = "simulated") -> Model:
     """The first layer that scores this study."""
-    return fit(RECIPE, training_study(data))
+    return fit(FIXED_SETTINGS, training_study(data))
 
 
 def _timelines(data: Data) -> list[Timeline]:

@@ -1,5 +1,6 @@
 """Patterns of stress density: Figures 7 to 9."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,10 @@ import pandas as pd
 from stresskit.papers.common import Data
 from stresskit.papers.sarker2016._paired import DATA, mean, paired
 from stresskit.papers.sarker2016.cohorts import timelines
-from stresskit.papers.sarker2016.days import STEP_S, Timeline
+from stresskit.papers.sarker2016.days import STEP_S, Timeline, around_onsets, shuffled
 from stresskit.recording import DAY_S, Array, Mask
 from stresskit.results import recorded
-from stresskit.stats import columns, pooled_r
+from stresskit.stats import bootstrap, columns, minus, pooled_r
 
 __all__ = ["contrasts", "spread", "succession"]
 
@@ -92,6 +93,26 @@ def succession(data: Data) -> dict[str, Any]:
         first, second = np.concatenate([np.empty((0, 2)), *groups]).T
         summary |= columns(name, pooled_r(first, second, people))
     return summary
+
+
+@recorded(data=DATA)
+def beyond_the_detector(data: Data) -> pd.DataFrame:
+    """Two findings beside what the episode detector gives for each day's minutes in random order.
+
+    They are Figure 7's r, and how much higher the density is in the minute after an onset.
+    """
+    rng, lines = np.random.default_rng(0), [t for t in timelines(data) if len(successive(t)) > 1]
+    found = []
+    for days in (lines, [replace(t, likelihood=shuffled(t, rng, 60)) for t in lines]):
+        pairs = [successive(line) for line in days]
+        people = np.repeat(np.arange(len(pairs)), [len(pair) for pair in pairs])
+        first, second = np.vstack(pairs).T
+        rises = [mean(np.subtract(*around_onsets(line.likelihood).T)) for line in days]
+        found.append((pooled_r(first, second, people).value, bootstrap(rises).value))
+    return pd.DataFrame(
+        {"finding": name, "value": real, "null": null, **columns("surplus", minus(real, null))}
+        for name, real, null in zip(("succession", "onsets"), *found, strict=True)
+    )
 
 
 @recorded(data=DATA)

@@ -1,20 +1,19 @@
 """Episodes over a whole study: their windows, their distributions, and how many are significant."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from stresskit.episodes import Macd, density, find_episodes, triggers
+from stresskit.episodes import Macd, find_episodes, triggers
 from stresskit.errors import StresskitError
 from stresskit.papers.common import Data, estimate
 from stresskit.papers.sarker2016 import tuning
 from stresskit.papers.sarker2016._paired import DATA, mean, paired
 from stresskit.papers.sarker2016.cohorts import timelines
-from stresskit.papers.sarker2016.days import Timeline
+from stresskit.papers.sarker2016.days import Timeline, around_onsets, shuffled
 from stresskit.papers.sarker2016.thresholds import Durations, fit_beta, likelihood_threshold
 from stresskit.results import recorded
 
@@ -57,14 +56,8 @@ def onsets(data: Data, order: str = "as recorded") -> dict[str, Any]:
     """
     rng, pairs = np.random.default_rng(0), []
     for line in timelines(data):
-        values = line.likelihood.values.copy()
-        if order == "shuffled":
-            values[~np.isnan(values)] = rng.permutation(values[~np.isnan(values)])
-        series = replace(line.likelihood, values=values)
-        starts = find_episodes(series, threshold=0).table["start_s"].to_numpy()
-        pairs.append(
-            np.c_[density(series, starts, starts + 60), density(series, starts - 60, starts)]
-        )
+        series = shuffled(line, rng) if order == "shuffled" else line.likelihood
+        pairs.append(around_onsets(series))
     each = paired(np.concatenate(pairs), "greater")
     by_person = paired([(mean(p[:, 0]), mean(p[:, 1])) for p in pairs], "greater")
     return by_person | {"onsets": each["people"], "p_onsets": each["p"]}
