@@ -87,6 +87,8 @@ parts:
           - file: notebooks/compare/trap-clock
           - file: notebooks/compare/trap-smoothing
           - file: notebooks/compare/trap-accuracy
+          - file: notebooks/compare/trap-movement
+          - file: notebooks/compare/same-slot
           - file: notebooks/compare/calibration
           - file: notebooks/compare/transfer
           - file: notebooks/compare/checklist
