@@ -12,6 +12,7 @@ from stresskit.errors import StresskitError
 
 if TYPE_CHECKING:
     from stresskit.io import Export
+    from stresskit.training import Scores
 
 READING: dict[str, dict[str, Any]] = {
     "fs": {"type": float, "metavar": "HZ", "help": "the sampling rate, which is never guessed"},
@@ -24,6 +25,11 @@ READING: dict[str, dict[str, Any]] = {
     "since": {"metavar": "DATE", "help": "the first day to read from an Apple Health export"},
     "until": {"metavar": "DATE", "help": "the last such day, as in 2025-03-18"},
 }
+OVERVIEW = ("index.html", "summary.csv")  # Of a folder of recordings.
+SUMMARY = (
+    *("file", "folder", "duration_s", "minutes", "scored_minutes", "stress_minutes", "usable"),
+    *("hr_mean", "rr_rmssd", "rmssd_minutes", "episodes", "episodes_s", "problem", "warnings"),
+)
 
 
 def hours(text: str) -> tuple[float, float]:
@@ -148,7 +154,7 @@ def features(options: argparse.Namespace) -> None:
 
 def _folders(paths: list[Path]) -> dict[Path, str]:
     """A name for each recording's folder, distinct even where a disk ignores case."""
-    names, taken = {}, {"index.html"}
+    names, taken = {}, set(OVERVIEW)
     for path in paths:
         stem = "".join(c if c.isalnum() or c in "-_" else "_" for c in path.stem)[:60]
         options = (stem + f"-{number}" * (number > 1) for number in range(1, len(paths) + 2))
@@ -157,8 +163,33 @@ def _folders(paths: list[Path]) -> dict[Path, str]:
     return names
 
 
+def _summary(scores: "Scores") -> dict[str, Any]:
+    """A recording's row of summary.csv. Where nothing was scored, no stress is counted."""
+    minutes, episodes = scores.minutes, scores.episodes
+    scored = minutes["probability"].count()
+    row = {
+        "duration_s": scores.recording.duration,
+        "minutes": len(minutes),
+        "scored_minutes": scored,
+        "usable": minutes["usable"].mean(),
+        "hr_mean": minutes["hr_mean"].mean(),
+        "rr_rmssd": minutes["rr_rmssd"].mean(),
+        "rmssd_minutes": minutes["rr_rmssd"].count(),
+        "problem": "" if scored else scores.warnings[0],
+        "warnings": " ".join(scores.warnings),
+    }
+    stress = {
+        "stress_minutes": minutes["stress"].sum(),
+        "episodes": len(episodes),
+        "episodes_s": episodes["duration_s"].sum(),
+    }
+    return row | (stress if scored else dict.fromkeys(stress))
+
+
 def score(options: argparse.Namespace) -> None:
-    from stresskit.io import check_targets, printable, write_all
+    import pandas as pd
+
+    from stresskit.io import check_targets, csv_text, printable, write_all
     from stresskit.report import FILES, contents, index_page
     from stresskit.training import Model, scoring
 
@@ -170,21 +201,18 @@ def score(options: argparse.Namespace) -> None:
     kept = [file for p in inputs.paths for file in (p.iterdir() if p.is_dir() else [p])]
     kept += [Path(options.model).expanduser()] if options.model else []
     targets = [out / folder / name for folder in folders.values() for name in FILES]
-    check_targets(targets + [out / "index.html"] * inputs.many, kept)
+    check_targets(targets + [out / name for name in OVERVIEW if inputs.many], kept)
     model, rows = Model.load(options.model), {}
 
     def write(path: Path, export: "Export") -> None:
         scores = scoring.score(export.recording(), model, hours=options.hours)
         texts = contents(scores, export)
         write_all({out / folders[path] / name: text for name, text in texts.items()}, kept)
-        minutes, scored = scores.minutes, scores.minutes["probability"].count()
-        rows[path] = {
+        row = _summary(scores)
+        scored = f"{row['scored_minutes']:,} of {row['minutes']:,} minutes scored"
+        rows[path] = row | {
             "folder": folders[path],
-            "duration_s": scores.recording.duration,
-            "usable": minutes["usable"].mean(),
-            "episodes": (episodes := len(scores.episodes)),
-            "problem": "" if scored else scores.warnings[0],
-            "line": f"{scored:,} of {len(minutes):,} minutes scored; episodes: {episodes}.",
+            "line": f"{scored}; episodes: {len(scores.episodes)}.",
             "notes": [*scores.recording.notes, *scores.warnings],
         }
 
@@ -198,10 +226,9 @@ def score(options: argparse.Namespace) -> None:
             path: {"folder": "", "problem": why.removeprefix(f"{path}: ")}
             for path, why in inputs.failed.items()
         }
-        write_all(
-            {out / "index.html": index_page([{"file": p.name, **rows[p]} for p in inputs.paths])},
-            kept,
-        )
+        listed = [{"file": path.name, **rows[path]} for path in inputs.paths]
+        texts = index_page(listed), csv_text(pd.DataFrame(listed, columns=SUMMARY))
+        write_all({out / name: text for name, text in zip(OVERVIEW, texts, strict=True)}, kept)
     if rows:
         print(printable(f"Wrote {out / ('index.html' if inputs.many else 'report.html')}"))
     inputs.finish()

@@ -203,6 +203,20 @@ def test_a_folder_goes_on_past_a_bad_file_and_users_text_stays_text(run, saved, 
     assert {row[0][:5] for row in rows} == {"file", "'=cmd", "a.csv", "A.txt"}
 
 
+def test_a_folders_summary_has_a_row_for_each_recording(run, saved, tmp_path):
+    for name, rr in {"=long": day(40, (20, 26)), "short": day(3), "empty": []}.items():
+        saved(lines(rr), f"in/{name}.txt")
+    run("score", tmp_path / "in", "--out", tmp_path / "out", status=2)
+    long, empty, short = pd.read_csv(tmp_path / "out/summary.csv").itertuples()
+    minutes = pd.read_csv(tmp_path / "out" / long.folder / "minutes.csv")
+    assert (long.file, long.scored_minutes, long.episodes) == ("'=long.txt", 40, 1)
+    assert long.stress_minutes == minutes["stress"].sum()
+    assert long.episodes_s == pytest.approx(360, abs=60)
+    assert "too short" in short.problem
+    assert "empty" in empty.problem
+    assert np.isnan([short.episodes, short.stress_minutes, empty.minutes]).all()
+
+
 @pytest.mark.parametrize("link", [os.rename, os.link, os.symlink])
 def test_an_input_is_never_written_over(run, saved, tmp_path, link):
     text, target = lines(day(6)), tmp_path / "out" / "minutes.csv"
