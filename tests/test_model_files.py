@@ -88,14 +88,17 @@ def test_the_default_model_is_what_its_command_trains(tmp_path, lab):
     assert (tmp_path / "model.json").stat().st_size < 100_000
 
 
-def test_a_users_model_goes_from_a_folder_to_a_report(tmp_path):
+def test_a_users_model_goes_from_a_folder_to_a_report(tmp_path, capsys):
     model, exam = str(tmp_path / "mine.json"), str(FOLDER / "simulated-exam.csv")
     assert cli.main(["train", "--data", str(FOLDER / "simulated-study"), "--out", model]) == 0
     assert cli.main(["score", exam, "--model", model, "--out", str(tmp_path)]) == 0
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    auc = sk.evaluate(_cards.DEFAULT_RECIPE, sk.read_study(FOLDER / "simulated-study")).metrics[
-        "auc"
-    ]
+    result = sk.evaluate(_cards.DEFAULT_RECIPE, sk.read_study(FOLDER / "simulated-study"))
+    auc, printed = result.metrics["auc"], capsys.readouterr().out
+    assert f"false-positive rate {round(result.metrics['false_positive_rate'], 3):.2f}" in printed
+    assert f"Baseline, clock: AUC {round(result.clock.metrics['auc'], 3):.2f}" in printed
+    assert "Baseline, movement: not measured" in printed
+    assert "Warning: A classifier that sees only the clock" in printed
     assert "a model of your own" in page
     assert "6 simulated people" in page
     assert f"<td>{round(auc, 3):.2f} (" in page

@@ -1,11 +1,13 @@
 """`stresskit train`."""
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from stresskit import papers
 from stresskit.cli._bar import progress_bar
+from stresskit.cli._replicate import BASELINES
 from stresskit.errors import StresskitError
 
 
@@ -22,11 +24,29 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=run)
 
 
+def _lines(row: dict[str, Any], simulated: bool) -> Iterator[str]:
+    from stresskit.evaluation.result import confounded
+
+    def scores(of: str) -> str:
+        return f"F1 {row[of + 'f1']:.2f}, false-positive rate {row[of + 'false_positive_rate']:.2f}"
+
+    people = f"{row['people']} {'simulated ' * simulated}people"
+    auc = f"AUC {row['auc']:.2f} ({row['auc_low']:.2f} to {row['auc_high']:.2f})"
+    yield f"{row['data']}, {people}, held out: {auc}, {scores('')}"
+    yield f"  Baseline, always stress: F1 {row['always_f1']:.2f}, false-positive rate 1.00"
+    reached = {name: row[f"{name}_auc"] for name in BASELINES if f"{name}_auc" in row}
+    for name, value in reached.items():
+        found = "not measured" if value is None else f"AUC {value:.2f}, {scores(name + '_')}"
+        yield f"  Baseline, {BASELINES[name]}: {found}"
+    yield from (f"  Warning: {warning}" for warning in confounded(row["auc"], reached))
+
+
 def run(options: argparse.Namespace) -> None:
     from stresskit.evaluation import DEFAULT_DATA, DEFAULT_RECIPE, train
     from stresskit.io import check_targets, printable
     from stresskit.papers.common import HEART, study_of
     from stresskit.papers.recipes import VARIANTS
+    from stresskit.papers.replication import with_movement
     from stresskit.recipe import Recipe
 
     names, recipe = options.data or DEFAULT_DATA, DEFAULT_RECIPE
@@ -43,12 +63,10 @@ def run(options: argparse.Namespace) -> None:
     check_targets([options.out], inputs)
     with progress_bar("Training"):
         studies = [study_of(name, {*HEART, *recipe.channels(_held(name))}) for name in names]
-        model = train(*studies, recipe=recipe)
+        model = train(*map(with_movement, names, studies), recipe=recipe)
     model.save(options.out)
     for row in model.card["held_out"]:
-        people = f"{row['people']} {'simulated ' * model.card['simulated']}people"
-        auc = f"AUC {row['auc']:.2f} ({row['auc_low']:.2f} to {row['auc_high']:.2f})"
-        print(printable(f"{row['data']}, {people}, held out: {auc}, F1 {row['f1']:.2f}"))
+        print("\n".join(map(printable, _lines(row, model.card["simulated"]))))
     print(printable(f"Wrote {options.out}"))
 
 

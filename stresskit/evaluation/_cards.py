@@ -6,7 +6,7 @@ from typing import Any
 from stresskit import __version__, pipeline, training
 from stresskit.errors import StresskitError
 from stresskit.evaluation._evaluate import evaluate
-from stresskit.evaluation.result import Result
+from stresskit.evaluation.result import BASELINES, Result
 from stresskit.progress import progress
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
@@ -36,7 +36,11 @@ def _row(result: Result, left_out: str) -> dict[str, Any]:
         low, high = result.intervals[name]
         scores |= {name: result.metrics[name], f"{name}_low": low, f"{name}_high": high}
     counts = {"people": result.people, "windows": result.windows}
-    rounded = {name: round(float(value), 3) for name, value in scores.items()}
+    rounded: dict[str, Any] = {name: round(float(value), 3) for name, value in scores.items()}
+    baselines = result.baselines
+    for name in BASELINES:
+        for metric in ("auc", "f1", "false_positive_rate"):
+            rounded[f"{name}_{metric}"] = baselines[name] and round(baselines[name][metric], 3)
     return {"data": result.data, "left_out": left_out, **counts, **rounded}
 
 

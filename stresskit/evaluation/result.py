@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -37,6 +37,16 @@ def _plain(value: Any) -> Any:
 
 def _described(code: Any) -> str:
     return getattr(code, "__qualname__", None) or " ".join(repr(code).split())
+
+
+def confounded(auc: float, baselines: Mapping[str, float | None]) -> list[str]:
+    """A sentence for each baseline whose AUC comes `NEAR` a recipe's."""
+    return [
+        f"A classifier that sees only {BASELINES[name]} reaches an AUC of {reached:.2f}, "
+        f"against the recipe's {auc:.2f}. So this score does not show that stress was detected."
+        for name, reached in baselines.items()
+        if reached is not None and reached >= auc - NEAR
+    ]
 
 
 class Baselines(dict[str, pd.DataFrame | None]):
@@ -134,12 +144,8 @@ class Result:
             "each fold's scores have their own offset. The mean of each person's AUC is "
             f"{self.within_person_auc:.2f}."
         )
-        return [backwards] * (auc < 0.5) + [
-            f"A classifier that sees only {seen} reaches an AUC of {baselines[name]['auc']:.2f}, "
-            f"against the recipe's {auc:.2f}. So this score does not show that stress was detected."
-            for name, seen in BASELINES.items()
-            if baselines[name] and baselines[name]["auc"] >= auc - NEAR
-        ]
+        reached = {name: baselines[name] and baselines[name]["auc"] for name in BASELINES}
+        return [backwards] * (auc < 0.5) + confounded(auc, reached)
 
     def _with(self, **columns: Any) -> "Result":
         return replace(self, predictions=self.predictions.assign(**columns))
