@@ -163,16 +163,16 @@ def cohort(study: Study | None = None) -> Widget:
             y="AUC" if metric == "auc" else "F1",
             data=data,
             xlim=(0, x.max() + 1),
-            ylim=(0.4, 1),
+            ylim=(0.2, 1),
         )
         chart.line(x, y, colour=PALETTE[0]).bars(
             x, y + sd, bottom=y - sd, width=0.15, colour=PALETTE[0]
         )
         chart.points(people, row[metric], "chosen", colour=PALETTE[1], size=10)
         chart.rule("always stress", y=0.5 if metric == "auc" else row["always_f1"], colour=STRESS)
-        found = {name.capitalize(): text_of(row[name]) for name in ("precision", "recall", "f1")}
-        found |= {
-            "AUC": text_of(row["auc"]),
+        found = {
+            "AUC" if metric == "auc" else "F1": text_of(row[metric]),
+            "SD over draws": text_of(row[f"{metric}_sd"], 3),
             f"AUC that {row['most']:.0f} people add": interval_of(row, "auc_gain"),
         }
         return [found, chart]
