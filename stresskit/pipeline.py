@@ -156,6 +156,7 @@ def _windows(
         min_coverage=recipe.min_coverage,
         limits=_limits(recipe, recording),
         absent=absent,
+        ahead=recipe.scope not in ("past", "start"),
     )
     why, problem = _set_aside(recipe, recording, starts), ""
     if (aside := why != "").any():

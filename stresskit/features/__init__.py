@@ -1,7 +1,7 @@
 """From a recording to a row of features per window.
 
 A recording is first reduced to *streams*, such as heart rate and RR intervals. A feature is a
-statistic of one stream in one window, and is named `<stream>_<statistic>`.
+statistic of one stream in one window, and is named `<stream>_<statistic>`. A context may follow.
 """
 
 from stresskit.features._breathing import BREATH_FEATURES, RSA_FEATURES

@@ -1,5 +1,6 @@
 """The one window engine: which windows are usable, and their features."""
 
+import functools
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stresskit.errors import StresskitError
+from stresskit.features._context import CONTEXTS, PACE, Spans, Surroundings, parts_of
 from stresskit.features._sensors import ALIASES, KINDS
 from stresskit.features._statistics import STATISTICS
 from stresskit.features._stream import Flaw, Stream
@@ -29,13 +31,14 @@ def stream_of(feature: Feature) -> str | None:
     """The stream that a built-in feature reads. A user's function may read any."""
     if callable(feature):
         return None
-    if not isinstance(feature, str) or feature not in _PARTS:
+    if not isinstance(feature, str) or parts_of(feature)[0] not in _PARTS:
         close = "".join(f" Did you mean {n}?" for n in get_close_matches(str(feature), _PARTS, 1))
         raise StresskitError(
             f"Unknown feature {feature!r}.{close} A feature joins a stream ({', '.join(KINDS)}) "
-            f"and a statistic ({', '.join(STATISTICS)}), as in hr_mean."
+            f"and a statistic ({', '.join(STATISTICS)}), as in hr_mean. A context "
+            f"({', '.join(CONTEXTS)}) may follow, as in hr_mean_local."
         )
-    return _PARTS[feature][0]
+    return _PARTS[parts_of(feature)[0]][0]
 
 
 def streams_of(features: Iterable[Feature]) -> set[str]:
@@ -72,8 +75,41 @@ def features_at(
     min_coverage: float,
     limits: Mapping[str, tuple[float, int]],
     absent: Collection[str] = (),
+    ahead: bool = True,
+    baseline: Spans = (),
 ) -> pd.DataFrame:
-    """What `window_features` describes, for windows that start anywhere and may overlap."""
+    """What `window_features` describes, for windows that start anywhere and may overlap.
+
+    `ahead` and `baseline` are those of `Surroundings`.
+    """
+    parts = {name: parts_of(name) for name in features if isinstance(name, str)}
+    related = {name: both for name, both in parts.items() if both[1]}
+    compared = [*dict.fromkeys([PACE, *(plain for plain, _ in related.values())])]
+    plain = [*dict.fromkeys(parts[f][0] if isinstance(f, str) else f for f in features)]
+
+    def measure(at: Array, wanted: Sequence[Feature]) -> pd.DataFrame:
+        return _plain_features(at, streams, wanted, window_s, min_coverage, limits, absent)
+
+    table = measure(starts, plain)
+    around = Surroundings(
+        lambda at: measure(at, compared)[compared], starts, window_s, ahead, baseline
+    )
+    reference = functools.cache(around.reference)
+    for name, (own, context) in related.items():
+        level = reference(context)[own].fillna(table[own]) if len(starts) else np.nan
+        table[name] = table[own] - level
+    return table[["start_s", "usable", "reason", *map(feature_name, features)]]
+
+
+def _plain_features(
+    starts: Array,
+    streams: Mapping[str, Stream],
+    features: Sequence[Feature],
+    window_s: float,
+    min_coverage: float,
+    limits: Mapping[str, tuple[float, int]],
+    absent: Collection[str],
+) -> pd.DataFrame:
     rules = dict.fromkeys(streams, (min_coverage, LEAST_VALUES)) | dict(limits)
     rules |= {name: (0.0, kind.least) for name, kind in KINDS.items() if kind.within}
     cut = {name: Windowed(stream, starts, window_s) for name, stream in streams.items()}
