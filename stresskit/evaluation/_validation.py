@@ -18,7 +18,10 @@ from stresskit.training import OUTPUTS, Split
 
 TIMER = Recipe(classifier=CLOCK)
 # Equal weights give every fold the same offset, so a feature that knows nothing scores a half.
-CONFOUNDED = Recipe(classifier="logistic", grid={"class_weight": ["balanced"]}, tuning="none")
+# Newton's method would warn where a confound never varies.
+CONFOUNDED = Recipe(
+    classifier="logistic", grid={"class_weight": ["balanced"], "solver": ["lbfgs"]}, tuning="none"
+)
 UNTESTED = "in no test fold"
 
 
