@@ -355,3 +355,18 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<Study {self.name}: {len(self)} {'simulated ' * self.simulated}people>"
+
+
+def excerpt(recording: Recording, start: float, end: float) -> Recording:
+    """The signals and beats between two times, as if nothing else had been recorded."""
+    signals, beats = {}, recording.beats
+    for name, signal in recording.signals.items():
+        first, stop = np.searchsorted(signal.times, [start, end])
+        if stop > first:
+            began = signal.start + first / signal.fs - start
+            signals[name] = Signal(signal.values[first:stop], signal.fs, signal.unit, began)
+    if beats:
+        inside = (beats.times >= start) & (beats.times <= end)
+        beats = Beats(beats.times[inside] - start, beats.intervals[inside]) or None
+    clock = None if recording.time_of_day is None else (recording.time_of_day + start) % DAY_S
+    return Recording(recording.person, signals=signals, beats=beats, time_of_day=clock)

@@ -93,16 +93,14 @@ def _workers(options: argparse.Namespace) -> Iterator[None]:
 
 
 def _start(name: str, data: "Data") -> "Recipe":
-    from stresskit import papers
     from stresskit.papers.choices import paper_recipe, untuned
+    from stresskit.papers.recipes import VARIANTS
     from stresskit.recipe import Recipe
 
-    if name in papers.names():
+    if name in VARIANTS:
         return untuned(paper_recipe(name, data))
     if not Path(name).is_file():
-        raise StresskitError(
-            f"--recipe is a file, or one of {', '.join(papers.names())}; got {name!r}."
-        )
+        raise StresskitError(f"--recipe is a file, or one of {', '.join(VARIANTS)}; got {name!r}.")
     return Recipe.from_json(Path(name).read_bytes())
 
 

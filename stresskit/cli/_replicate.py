@@ -21,7 +21,7 @@ BASELINES = {
 
 def register(commands: Any) -> None:
     parser = commands.add_parser("replicate", help="run a paper's recipe on a data set")
-    parser.add_argument("paper", metavar="PAPER", help=", ".join(papers.names()))
+    parser.add_argument("paper", metavar="PAPER", help=", ".join([*papers.names(), papers.OURS]))
     parser.add_argument(
         "--data",
         default="simulated",
@@ -93,7 +93,7 @@ def run(options: argparse.Namespace) -> None:
     from stresskit.io import printable
     from stresskit.papers.common import opened
 
-    check_choice("paper", options.paper, papers.names())
+    check_choice("paper", options.paper, [*papers.names(), papers.OURS])
     paper = importlib.import_module(f"stresskit.papers.{options.paper}")
     with progress_bar("People"):
         data, train = opened(options.data), options.train and opened(options.train)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from stresskit import papers
 from stresskit.cli._bar import progress_bar
 from stresskit.cli._replicate import BASELINES
 from stresskit.errors import StresskitError
@@ -51,14 +50,14 @@ def run(options: argparse.Namespace) -> None:
 
     names, recipe = options.data or DEFAULT_DATA, DEFAULT_RECIPE
     inputs = [p for name in names for p in Path(name).rglob("*") if p.suffix != ".json"]
-    if options.recipe in papers.names():
+    if options.recipe in VARIANTS:
         recipe = VARIANTS[options.recipe]["recipe"]
     elif options.recipe and Path(options.recipe).is_file():
         recipe = Recipe.from_json(Path(options.recipe).read_bytes())
         inputs.append(Path(options.recipe))
     elif options.recipe:
         raise StresskitError(
-            f"--recipe is a file, or one of {', '.join(papers.names())}; got {options.recipe!r}."
+            f"--recipe is a file, or one of {', '.join(VARIANTS)}; got {options.recipe!r}."
         )
     check_targets([options.out], inputs)
     with progress_bar("Training"):

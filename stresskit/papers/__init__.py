@@ -7,6 +7,8 @@ import pkgutil
 
 __all__ = ["names"]
 
+OURS = "ours"  # Our own recipe, whose module is like a chapter's.
+
 
 def names() -> list[str]:
     """The papers that can be replicated.

@@ -1,4 +1,4 @@
-"""Each paper's recipe and its named variants, in one table."""
+"""Each paper's recipe and its named variants, and our own, in one table."""
 
 from stresskit.features import (
     BREATH_FEATURES,
@@ -108,6 +108,22 @@ _MISHRA = Recipe(
 _ONE_LAYER = _MISHRA.replace(grid=EQUAL_CLASSES, temporal="none")
 _LATE_BASELINE = {"labels": "late_baseline", "rests": False}
 
+# Our own: a minute's level, and four ideas for what else to show the classifier. See `ours`.
+OUR_LEVEL = ("hr_mean", "hr_sd", "rr_mean", "rr_sd", "rr_rmssd")
+OUR_IDEAS = {
+    "shape": ("hr_change", "hr_min", "hr_max"),
+    "neighbours": ("hr_mean_before", "hr_mean_after", "rr_mean_before", "rr_mean_after"),
+    "local": ("hr_mean_local", "hr_sd_local", "rr_mean_local", "rr_rmssd_local"),
+    "calm": ("hr_mean_calm", "hr_sd_calm", "rr_rmssd_calm"),
+}
+_OURS = Recipe(
+    beat_rule="adaptive",
+    outliers="none",
+    scaling="winsorized",
+    features=sum(OUR_IDEAS.values(), OUR_LEVEL),
+    grid={"C": (1.0,), "gamma": (0.02,), **EQUAL_CLASSES},
+)
+
 # "recipe" is the paper's method, with nothing learned from the person who is scored.
 # "as published" follows the paper's own protocol, and so may learn from them.
 # "fixed settings" searches no grid, which is quicker, but still tunes the threshold.
@@ -145,6 +161,12 @@ VARIANTS: dict[str, dict[str, Recipe]] = {
         "fixed settings": _ONE_LAYER,
         "untuned": _ONE_LAYER.replace(**_LATE_BASELINE, tuning="none"),
     },
+    "ours": {
+        "recipe": _OURS,
+        "as published": _OURS,  # It has no other protocol.
+        # Our beat rule reads the whole recording, so a device could not apply it.
+        "causal": _OURS.replace(scope="past", warm_up_s=60, beat_rule="none"),
+    },
 }
 
 _REPORTED = "The SVM's settings and the threshold are chosen on the folds that are reported."
@@ -166,4 +188,5 @@ LEAKS = {
         "The SVM's settings, the threshold, α and β are chosen on the folds that are reported.",
         "The rests are dropped, so the network runs over one block of rest and then one of stress.",
     ],
+    "ours": ["Its features were chosen on the five public lab sets."],
 }

@@ -53,3 +53,10 @@ def protocol(
     """The keys that say which protocol was followed, and how the fit to ratings did."""
     leaks = list(LEAKS[paper]) if as_published else []
     return {"as_published": as_published, "leaks": leaks, "second_layer": second_layer}
+
+
+def on_the_heart(paper: str, data: Data, train: Data | None, as_published: bool) -> dict[str, Any]:
+    """All of `replicate`, for a recipe that reads the heart alone and is fitted to no ratings."""
+    source = None if train is None else with_movement(train, study_of(train))
+    scores = summary(recipe_of(paper, as_published), with_movement(data, study_of(data)), source)
+    return scores | protocol(paper, as_published)

@@ -5,7 +5,7 @@ from typing import Any
 from stresskit.evaluation import evaluate
 from stresskit.papers.common import Data, study_of
 from stresskit.papers.recipes import VARIANTS
-from stresskit.papers.replication import protocol, recipe_of, summary, with_movement
+from stresskit.papers.replication import on_the_heart
 
 __all__ = ["AS_PUBLISHED", "RECIPE", "UNTUNED", "replicate"]
 
@@ -32,8 +32,4 @@ def replicate(
     dict
         What `stresskit replicate --json` prints.
     """
-    source = None if train is None else with_movement(train, study_of(train))
-    scores = summary(
-        recipe_of("mishra2020", as_published), with_movement(data, study_of(data)), source
-    )
-    return scores | protocol("mishra2020", as_published)
+    return on_the_heart("mishra2020", data, train, as_published)
