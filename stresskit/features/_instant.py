@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from stresskit import normalize
+from stresskit.cache import cached
 from stresskit.features._statistics import PLACES
 from stresskit.features._stream import Flaw, Kind, Reading, Sensor, Stream
 from stresskit.recording import Array, Beats, Recording, Signal
@@ -53,6 +54,11 @@ def _intervals(ppg: Array, fs: float) -> Measured:
     return pulse.reason or (pulse.peaks[1:], 1000 * pulse.intervals, pulse.intervals)
 
 
+@cached
+def _pulses(ppg: Signal) -> Stream:
+    return _stream(ppg, _intervals)
+
+
 def _temperatures(nose: Array, fs: float) -> Measured:
     if np.isnan(nose).mean() > MOST_LOST_SHARE:
         return "the nose was lost"
@@ -77,7 +83,7 @@ def _read_pulse(recording: Recording, reading: Reading) -> dict[str, Stream]:
     ppg = recording.signals.get("ppg")
     if ppg is None and reading.source == "intervals" and recording.beats:
         return {"pp": _from_beats(recording.beats, recording.duration)}
-    return {} if ppg is None else {"pp": _stream(ppg, _intervals)}
+    return {} if ppg is None else {"pp": _pulses(ppg)}
 
 
 def _read_nose(recording: Recording, _: Reading) -> dict[str, Stream]:
