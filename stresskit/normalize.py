@@ -17,7 +17,8 @@ Step = str | Callable[[Array], ArrayLike]
 
 OUTLIER_RULES = ("none", "winsorize", "trim")
 SCALINGS = ("none", "minmax", "zscore", "center", "winsorized")
-SCOPES = ("recording", "past", "start")
+STREAMING = ("past", "start")
+SCOPES = ("recording", "session", "baseline", *STREAMING)
 MEMORY_S = 4 * 3600.0  # How far back streaming looks, which also bounds its cost.
 # Makes the MAD estimate the SD of normal data. The paper does not give it, but its "more than
 # 99% unaltered" holds only with it: 3 raw MADs keep 95.7% of normal data, 3 scaled ones 99.7%.

@@ -17,6 +17,8 @@ from stresskit.features import (
     Windowed,
     feature_name,
     features_at,
+    kind_of,
+    streams_of,
     whole_windows,
 )
 from stresskit.labels import (
@@ -32,6 +34,8 @@ from stresskit.signals import ACTIVITY_CHANNELS, active_share, activity_level, d
 
 __all__ = ["extract", "prepare"]
 
+BETWEEN_SESSIONS = "between sessions"
+
 
 def _activity_of(recipe: Recipe, recording: Recording) -> Signal | None:
     """Active blocks, or None if the recipe has no gate or the recording no movement sensor."""
@@ -43,6 +47,17 @@ def _activity_of(recipe: Recipe, recording: Recording) -> Signal | None:
 def _still(active: Signal, times: Array) -> Mask:
     """Whether each time lies outside every active block."""
     return ~np.isin(np.floor(times * active.fs), np.flatnonzero(active.values == 1))
+
+
+def _baselines(recording: Recording) -> list[tuple[float, float]]:
+    """The spans that set the scale under `scope="baseline"`.
+
+    They are at rest by construction, so they are never scored. Where that would leave no rest to
+    score, only each baseline's first half is taken.
+    """
+    share = 1.0 if any(task.kind == "rest" for task in recording.tasks) else 0.5
+    baselines = (task for task in recording.tasks if task.kind == "baseline")
+    return [(task.start, task.start + share * (task.end - task.start)) for task in baselines]
 
 
 def _set_aside(recipe: Recipe, recording: Recording, starts: Array) -> np.ndarray:
@@ -57,14 +72,25 @@ def _set_aside(recipe: Recipe, recording: Recording, starts: Array) -> np.ndarra
         spans = [(report.end, report.end + recipe.after_report_s) for report in recording.reports]
         most = min(recipe.after_report_s / window_s, 1) / 2
         reason[covered_share(spans, starts, window_s) >= most] = "just after a self-report"
-    if recipe.scope != "recording":
+    if recipe.scope in normalize.STREAMING:
         reason[starts + window_s < recipe.warm_up_s] = "still learning the person's scale"
+    session = recording._session_at(starts + window_s / 2)
+    if recipe.scope == "baseline":
+        spans = _baselines(recording)
+        reason[covered_share(spans, starts, window_s) > 1e-9] = "sets the baseline's scale"
+        having = recording._session_at(np.array([sum(span) / 2 for span in spans]))
+        reason[~np.isin(session, having)] = "no baseline task to normalize by"
+    reason[session < 0] = BETWEEN_SESSIONS
     return reason
 
 
-def _normalized(recipe: Recipe, stream: Stream, active: Signal | None) -> Stream:
-    calm = None if active is None else _still(active, stream.times)
-    if recipe.scope != "recording":
+def _normalized(
+    recipe: Recipe, recording: Recording, stream: Stream, active: Signal | None
+) -> Stream:
+    calm = (
+        np.ones(len(stream.times), dtype=bool) if active is None else _still(active, stream.times)
+    )
+    if recipe.scope in normalize.STREAMING:
         values = normalize.streaming(
             stream.times,
             stream.values,
@@ -76,8 +102,16 @@ def _normalized(recipe: Recipe, stream: Stream, active: Signal | None) -> Stream
             reference=calm,
         )
         return replace(stream, values=values)
-    values = normalize.handle_outliers(stream.values, recipe.outliers, reference=calm)
-    return replace(stream, values=normalize.scale(values, recipe.scaling, reference=calm))
+    parts, scaled_by, values = [np.ones_like(calm)], calm, np.full(len(calm), np.nan)
+    if recipe.scope != "recording":
+        session = recording._session_at(stream.times)
+        parts = [session == number for number in np.unique(session[session >= 0])]
+    if recipe.scope == "baseline":  # Not the outlier rule: beside a baseline, stress is an outlier.
+        scaled_by = calm & (covered_share(_baselines(recording), stream.times, 1e-3) > 0.5)
+    for part in parts:
+        kept = normalize.handle_outliers(stream.values[part], recipe.outliers, reference=calm[part])
+        values[part] = normalize.scale(kept, recipe.scaling, reference=scaled_by[part])
+    return replace(stream, values=values)
 
 
 def _read(recipe: Recipe, recording: Recording) -> dict[str, Stream]:
@@ -92,9 +126,9 @@ def _read(recipe: Recipe, recording: Recording) -> dict[str, Stream]:
 def prepare(recipe: Recipe, recording: Recording) -> dict[str, Stream]:
     """One person's streams after the range check, the outlier rules and the scaling.
 
-    None uses a label, and `scope` says how much of the recording they see. With an activity gate,
-    only still moments set the bounds and the scale. A stream that never varies is a stuck sensor,
-    and is dropped.
+    `scope` says how much of the recording they see, and only "baseline" looks at the tasks. With an
+    activity gate, only still moments set the bounds and the scale. A stream that never varies is a
+    stuck sensor, and is dropped.
 
     Parameters
     ----------
@@ -115,10 +149,10 @@ def _prepared(recipe: Recipe, recording: Recording, raw: dict[str, Stream]) -> d
     active, prepared = _activity_of(recipe, recording), {}
     for name, stream in raw.items():
         known = stream.values[~np.isnan(stream.values)]
-        if not KINDS[name].normalized:
+        if not kind_of(name).normalized:
             prepared[name] = stream
-        elif KINDS[name].within or (known.size and np.ptp(known) > 1e-6):
-            prepared[name] = _normalized(recipe, stream, active)
+        elif kind_of(name).within or (known.size and np.ptp(known) > 1e-6):
+            prepared[name] = _normalized(recipe, recording, stream, active)
         elif stream.flaws:  # Nothing is left of it, but it knows why.
             prepared[name] = replace(stream, values=np.full(len(stream.times), np.nan))
     return prepared
@@ -185,7 +219,7 @@ def _windows(
     if table.empty:
         problem = "shorter than one window"
     elif not table["usable"].any():
-        problem = table["reason"].mode()[0]
+        problem = table["reason"].replace(BETWEEN_SESSIONS, None).mode().get(0, BETWEEN_SESSIONS)
     elif not problem and not is_scored(table).any():
         problem = "no window is both usable and labelled"
     return table, problem
@@ -199,12 +233,14 @@ def is_scored(windows: pd.DataFrame) -> np.ndarray:
 def _confounds(
     recording: Recording, starts: Array, window_s: float, raw: dict[str, Stream]
 ) -> pd.DataFrame:
-    """What could give the label away without any physiology: lost signal, and movement."""
+    """What could give the label away without any physiology: lost signal, time and movement."""
     columns = {
         f"missing {name}": 1 - np.minimum(Windowed(s, starts, window_s).covered_s / window_s, 1)
         for name, s in raw.items()
-        if not KINDS[name].within
+        if not kind_of(name).within
     }
+    began = np.array([start for start, _ in recording._spans.values()])
+    columns["clock"] = starts - began[np.maximum(np.searchsorted(began, starts, "right") - 1, 0)]
     if any(name in recording.signals for name in ACTIVITY_CHANNELS):
         level = activity_level(recording)
         known = ~np.isnan(level.values)
@@ -248,7 +284,8 @@ def run(
         starts[r.person] = starts_of(r) if starts_of else whole_windows(r.duration, recipe.window_s)
         streams[r.person] = _prepared(recipe, r, raw)
         confounds.append(_confounds(r, starts[r.person], recipe.window_s, raw))
-    absent = set(KINDS).difference(*streams.values())  # Their features are left out.
+    # These streams' features are left out.
+    absent = {*KINDS, *streams_of(recipe.features)}.difference(*streams.values())
     people = {
         r.person: _windows(recipe, r, starts[r.person], streams[r.person], absent) for r in study
     }

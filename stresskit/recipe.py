@@ -13,13 +13,13 @@ from stresskit.errors import StresskitError, check_choice
 from stresskit.features import (
     HEART_RATE_FEATURES,
     RR_FEATURES,
-    SENSORS,
     SOURCES,
     VALID_BPM,
     Feature,
     Sensor,
     feature_name,
     heart_channels,
+    sensors_of,
     stream_of,
     streams_of,
 )
@@ -51,6 +51,7 @@ _RANGES = {
     "min_coverage": (0.0, 1.0),
     "fill_samples": (0.0, 1000.0),
     "min_beats": (0.0, 1e6),
+    "most_examples": (100.0, 1e9),
     "min_breathing": (0.0, 1.0),
     "activity": (0.0, 1.0),
     "after_activity_s": (0.0, 86_400.0),
@@ -60,7 +61,7 @@ _RANGES = {
     "alpha": (0.0, 1.0),
     "beta": (0.0, 1.0),
 }
-_WHOLE = ("fill_samples", "min_beats")
+_WHOLE = ("fill_samples", "min_beats", "most_examples")
 
 
 def _frozen(value: Any) -> Any:
@@ -109,6 +110,7 @@ class Recipe:
     label_threshold: float | None = None
     rests: bool = True
     balance: bool = False
+    most_examples: int | None = None
     feature_scaling: str = "standard"
     classifier: Any = "svm"
     grid: Any = None
@@ -177,8 +179,7 @@ class Recipe:
 
     @property
     def _sensors(self) -> list[Sensor]:
-        asked = streams_of(self.features)
-        return [sensor for sensor in SENSORS if asked & set(sensor.streams)]
+        return sensors_of(streams_of(self.features))
 
     def channels(self, available: Collection[str] | None = None) -> tuple[str, ...]:
         """The channels that this recipe reads.

@@ -250,7 +250,7 @@ class Report:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """One person's session.
+    """All that was recorded of one person.
 
     `signals` is keyed by channel: "hr" (bpm), "ecg", "resp", "ppg", "eda" (µS), "acc" (g),
     "temp" (°C), "spo2" (%), "counts" (an actigraph's activity counts), "rgb" (a camera's mean
@@ -259,6 +259,7 @@ class Recording:
     `marks` are when the wearer pressed a button to mark stress.
     Where known, `time_of_day` (seconds after local midnight) and `weekday` (Monday is 0) say when
     the recording began. `notes` says what a loader mended or left out.
+    If the person came several times, `sessions` gives each visit's name and its (start, end).
     """
 
     person: str
@@ -271,6 +272,7 @@ class Recording:
     time_of_day: float | None = None
     weekday: int | None = None
     notes: tuple[str, ...] = ()
+    sessions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         tasks = tuple(sorted(self.tasks, key=lambda task: task.start))
@@ -293,6 +295,12 @@ class Recording:
             )
         if self.weekday is not None and self.weekday not in range(7):
             raise StresskitError(f"{self.person}: weekday is 0 (Monday) to 6; got {self.weekday}.")
+        sessions = dict(sorted(self.sessions.items(), key=lambda session: session[1]))
+        for name, span in sessions.items():
+            _check_span(f"Session {name!r}", *span)
+        if any(second[0] < first[1] for first, second in pairwise(sessions.values())):
+            raise StresskitError(f"{self.person}: two sessions overlap.")
+        object.__setattr__(self, "sessions", sessions)
         object.__setattr__(self, "marks", tuple(sorted(as_numbers(self.marks, "Marks").tolist())))
         object.__setattr__(self, "person", str(self.person))
         object.__setattr__(self, "signals", dict(self.signals))
@@ -306,6 +314,18 @@ class Recording:
         if self.beats:
             ends.append(self.beats.times[-1])
         return float(max(ends, default=0.0))
+
+    @property
+    def _spans(self) -> dict[str, tuple[float, float]]:
+        """The sessions, or else the whole recording as one with no name."""
+        return dict(self.sessions) or {"": (0.0, self.duration)}
+
+    def _session_at(self, times: Array) -> np.ndarray:
+        """The place of each time's session, or −1 between two."""
+        place = np.full(len(times), -1 if self.sessions else 0)
+        for number, (start, end) in enumerate(self.sessions.values()):
+            place[(times >= start) & (times <= end)] = number
+        return place
 
     def __repr__(self) -> str:
         channels = [*self.signals, *(["beats"] if self.beats else [])]
@@ -333,7 +353,7 @@ class Study:
         if repeated:
             raise StresskitError(
                 f"The study {self.name!r} has more than one recording of {', '.join(repeated)}. "
-                "Join them, or one person would be in both training and test."
+                "Join them as `sessions`, or one person would be in both training and test."
             )
 
     @property

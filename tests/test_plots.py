@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stresskit import Recipe, evaluate, plots
+from stresskit import Recipe, Recording, Task, evaluate, plots
 
 
 @pytest.fixture
@@ -42,3 +42,13 @@ def test_a_figure_describes_itself(ax, site, kind, monkeypatch):
     ax.figure._ipython_display_()
     assert "A point. Simulated data." in shown[kind]
     assert "iVBOR" in shown.get("image/png", shown[kind])  # How a PNG begins, in base 64.
+
+
+def test_a_users_dollar_signs_are_not_mathematics(ax):
+    name = r"bonus_$5_$10 $\oops$"
+    fig, (left, right) = plots.figure(name, data=name, cols=2)
+    plots.shade_tasks(left, Recording("A", tasks=[Task(name, 0, 60, "stress")]), names=True)
+    plots.per_person(right, pd.DataFrame({"f1": [0.9, 0.1]}, pd.Index([name, "B"], name="person")))
+    fig.canvas.draw()
+    assert [label.get_text() for label in right.get_xticklabels()] == ["B", name]
+    plt.close(fig)

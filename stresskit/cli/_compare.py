@@ -123,7 +123,8 @@ def run(options: argparse.Namespace) -> None:
     from stresskit.papers.choices import GRID, marked_name, study_for
     from stresskit.papers.common import opened
 
-    data = opened(options.data)
+    own = Path(options.recipe).is_file() and _start(options.recipe, options.data)
+    data = opened(options.data, own.channels() if own else ())
     base = _start(options.recipe, data)
     choices: grid.Choices = _choices(options.vary) or GRID
     study = study_for(data, base, *(recipe for _, recipe in grid.variants(base, choices)))

@@ -3,8 +3,11 @@
 import argparse
 import json
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
+from statistics import median
 from typing import TYPE_CHECKING, Any
 
 from stresskit.cli._bar import progress_bar
@@ -12,6 +15,7 @@ from stresskit.errors import StresskitError
 
 if TYPE_CHECKING:
     from stresskit.io import Export
+    from stresskit.recording import Study
     from stresskit.training import Scores
 
 READING: dict[str, dict[str, Any]] = {
@@ -60,7 +64,7 @@ class _Inputs:
     """The recordings that FILE names. In a folder, one that fails does not stop the others."""
 
     def __init__(self, options: argparse.Namespace) -> None:
-        from stresskit.io import STUDY_TABLE, Options, about, files_in, is_one_recording
+        from stresskit.io import RESUME, Options, about, files_in, is_one_recording, tables_in
 
         self.options = Options(**{name: getattr(options, name) for name in READING})
         self.path, self.failed = Path(options.file).expanduser(), dict[Path, str]()
@@ -69,7 +73,8 @@ class _Inputs:
                 raise StresskitError("Name a file.")
             self.many = not is_one_recording(self.path)
             inside = files_in(self.path) if self.many else []
-            inside = [path for path in inside if not STUDY_TABLE.fullmatch(path.stem)]
+            self.tables = tables_in(self.path) if self.many else set()
+            inside = [p for p in inside if p not in self.tables and not (p / RESUME).exists()]
             self.paths = inside if self.many else [self.path]
             if not self.paths:
                 raise StresskitError("It holds no recording.")
@@ -108,7 +113,11 @@ def _say(text: str) -> None:
 
 def _described(summary: dict[str, Any]) -> Iterator[str]:
     began = f", from {summary['start']}" if summary["start"] else ""
-    yield f"{summary['file']}: {summary['format']}, {summary['duration_s']:,} s{began}"
+    name = f"{summary['person']} ({summary['file']})" if "person" in summary else summary["file"]
+    yield f"{name}: {summary['format']}, {summary['duration_s']:,} s{began}"
+    if "person" in summary:
+        sessions = f"; sessions: {', '.join(summary['sessions'])}" * bool(summary["sessions"])
+        yield f"  {summary['tasks']} tasks, {summary['reports']} self-reports{sessions}"
     for c in summary["channels"]:
         rate = f"at {c['fs']:g} Hz" if c["fs"] else "intervals"
         more = [f"{c['axes']} axes" * (c["axes"] > 1), c["unit"] and f"in {c['unit']}"]
@@ -117,16 +126,35 @@ def _described(summary: dict[str, Any]) -> Iterator[str]:
     yield from (f"  Note: {note}" for note in summary["notes"])
 
 
-def info(options: argparse.Namespace) -> None:
-    from stresskit.io import printable
+def _study_lines(study: "Study") -> Iterator[str]:
+    yield f"{study.name}: a study of {len(study)} {'simulated ' * study.simulated}people"
+    lengths = defaultdict(list)
+    for task in (task for recording in study for task in recording.tasks):
+        lengths[task.name, task.kind].append(task.end - task.start)
+    for (name, kind), seconds in lengths.items():
+        yield f"  Task {name} ({kind}): {len(seconds)} times, median {median(seconds):,.0f} s"
+    yield from (f"  Not read: {name}: {why}" for name, why in study.excluded.items())
 
-    inputs, found = _Inputs(options), []
-    inputs.each(lambda _, export: found.append(export.summary()))
+
+def info(options: argparse.Namespace) -> None:
+    from stresskit.io import NO_ONES, load_study, printable
+
+    inputs, found, study = _Inputs(options), list[dict[str, Any]](), None
+    if inputs.tables and {path.stem.lower() for path in inputs.tables} != {"recordings"}:
+        with progress_bar("People"):
+            study, found = load_study(inputs.path, inputs.options, strict=False)
+    else:
+        inputs.each(lambda _, export: found.append(export.summary()))
     if options.json:
         print(json.dumps(found if inputs.many else found[0], indent=1, allow_nan=False))
     else:
         for summary in found:
             print("\n".join(map(printable, _described(summary))))
+        if study:
+            print("\n".join(map(printable, _study_lines(study))))
+    if study and (unread := {n: why for n, why in study.excluded.items() if why != NO_ONES}):
+        name, why = next(iter(unread.items()))
+        raise StresskitError(f"People not read: {len(unread)}, such as {name}. {why}")
     inputs.finish()
 
 
@@ -203,6 +231,7 @@ def score(options: argparse.Namespace) -> None:
     targets = [out / folder / name for folder in folders.values() for name in FILES]
     check_targets(targets + [out / name for name in OVERVIEW if inputs.many], kept)
     model, rows = Model.load(options.model), {}
+    inputs.options = replace(inputs.options, channels=model.recipe.channels())
 
     def write(path: Path, export: "Export") -> None:
         scores = scoring.score(export.recording(), model, hours=options.hours)

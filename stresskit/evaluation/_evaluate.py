@@ -48,10 +48,11 @@ def evaluate(
         The people.
     train : Study, optional
         Fit once on this other study, using the features that both can give.
-    cv : str or scikit-learn splitter
-        "person" leaves one person out at a time (LOSO). "k-fold" mixes everyone's windows over ten
-        folds, which flatters the score. "within" fits each person on two thirds of their own
-        windows. A splitter gets the labelled windows, with people as its groups.
+    cv : str, int or scikit-learn splitter
+        "person" leaves one person out at a time (LOSO), and a number makes that many folds of
+        people. "k-fold" mixes everyone's windows over ten folds, which flatters the score. "within"
+        fits each person on two thirds of their own windows. A splitter gets the labelled windows,
+        with people as its groups.
 
     Returns
     -------

@@ -12,7 +12,7 @@ from stresskit.training import Split, stretches
 
 SCHEMES = ("person", "k-fold", "within")
 MIXED_FOLDS, OWN_FOLDS = 10, 3
-Scheme = Any  # One of `SCHEMES`, a scikit-learn splitter, or a mask of the windows to test.
+Scheme = Any  # Of `SCHEMES`; a number of folds; a scikit-learn splitter; a mask of what to test.
 
 
 def _from_splitter(splitter: Any, windows: pd.DataFrame, features: list[str]) -> list[Split]:
@@ -49,9 +49,19 @@ def _within(windows: pd.DataFrame) -> list[Split]:
     return splits
 
 
+def _grouped(windows: pd.DataFrame, folds: int) -> list[Split]:
+    """People are dealt to the folds in turn, so every recipe gets the same folds."""
+    if folds < 2:
+        raise StresskitError(f"Give two or more folds of people; got {folds}.")
+    fold = pd.factorize(windows["person"])[0] % folds
+    return [(fold != number, fold == number) for number in np.unique(fold[windows["usable"]])]
+
+
 def splits_of(scheme: Scheme, windows: pd.DataFrame, features: list[str]) -> list[Split]:
     if isinstance(scheme, np.ndarray):
         return [(~scheme, scheme)]
+    if isinstance(scheme, int):
+        return _grouped(windows, scheme)
     if not isinstance(scheme, str) and hasattr(scheme, "split"):
         return _from_splitter(scheme, windows, features)
     check_choice("scheme of validation", scheme, SCHEMES)

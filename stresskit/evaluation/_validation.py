@@ -59,7 +59,9 @@ def _baseline(
     """The outputs of a classifier that sees only the clock, or only one kind of confound."""
     windows = extraction.windows
     if name == "clock":
-        return predict(timer, windows, ["start_s"], splits)[0][shown]
+        return predict(
+            timer, windows.assign(start_s=extraction.confounds["clock"]), ["start_s"], splits
+        )[0][shown]
     seen = extraction.confounds.filter(like=name)
     known = seen.notna().any(axis=1).to_numpy() & is_scored(windows)
     if not (known[shown].any() and all(known[taught].any() for taught, _ in splits)):

@@ -21,7 +21,7 @@ from stresskit.features._instant import (
     THERMAL_FEATURES,
     THERMAL_SEQUENCE,
 )
-from stresskit.features._sensors import KINDS, SENSORS
+from stresskit.features._sensors import KINDS, kind_of, sensors_of
 from stresskit.features._skin import SKIN_FEATURES
 from stresskit.features._statistics import STATISTICS
 from stresskit.features._stream import Reading, Sensor, Stream

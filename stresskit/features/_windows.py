@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from stresskit.errors import StresskitError
+from stresskit.features._channels import ANY
 from stresskit.features._context import CONTEXTS, PACE, Spans, Surroundings, parts_of
-from stresskit.features._sensors import ALIASES, KINDS
+from stresskit.features._sensors import ALIASES, KINDS, kind_of
 from stresskit.features._statistics import STATISTICS
 from stresskit.features._stream import Flaw, Stream
 from stresskit.features._windowed import Windowed
@@ -27,24 +28,32 @@ def feature_name(feature: Feature) -> str:
     return feature if isinstance(feature, str) else getattr(feature, "__name__", repr(feature))
 
 
-def stream_of(feature: Feature) -> str | None:
-    """The stream that a built-in feature reads. A user's function may read any."""
-    if callable(feature):
-        return None
-    if not isinstance(feature, str) or parts_of(feature)[0] not in _PARTS:
+def _parts(feature: str) -> tuple[str, str]:
+    """A feature's stream and statistic."""
+    plain = parts_of(feature)[0] if isinstance(feature, str) else ""
+    stream, _, statistic = plain.rpartition("_")
+    if stream.startswith(ANY) and stream != ANY and statistic in STATISTICS:
+        return stream, statistic
+    if plain not in _PARTS:
         close = "".join(f" Did you mean {n}?" for n in get_close_matches(str(feature), _PARTS, 1))
         raise StresskitError(
             f"Unknown feature {feature!r}.{close} A feature joins a stream ({', '.join(KINDS)}) "
-            f"and a statistic ({', '.join(STATISTICS)}), as in hr_mean. A context "
-            f"({', '.join(CONTEXTS)}) may follow, as in hr_mean_local."
+            f"and a statistic ({', '.join(STATISTICS)}), as in hr_mean; or for any other "
+            f"channel, as in {ANY}pupil_mean. A context ({', '.join(CONTEXTS)}) may follow, as in "
+            "hr_mean_local."
         )
-    return _PARTS[parts_of(feature)[0]][0]
+    return _PARTS[plain]
+
+
+def stream_of(feature: Feature) -> str | None:
+    """The stream that a built-in feature reads. A user's function may read any."""
+    return None if callable(feature) else _parts(feature)[0]
 
 
 def streams_of(features: Iterable[Feature]) -> set[str]:
     """The streams that features read, use or lie within. A user's function reads "hr"."""
     asked = {stream_of(feature) or "hr" for feature in features}
-    return asked | {other for s in asked for other in (KINDS[s].within, KINDS[s].uses) if other}
+    return asked | {other for s in asked for other in (kind_of(s).within, kind_of(s).uses) if other}
 
 
 def _chief_flaws(flaws: Sequence[Flaw], starts: Array, window_s: float) -> np.ndarray:
@@ -118,20 +127,22 @@ def _plain_features(
         for name, w in cut.items()
     }
     # Events count where the stream that they lie within is good.
-    good = {n: enough.get((n in KINDS and KINDS[n].within) or n, enough[n]) for n in streams}
+    good = {n: enough.get(kind_of(n).within or n, enough[n]) for n in streams}
 
-    asked = {name for name in streams_of(features) if KINDS[name].least or not KINDS[name].within}
+    asked = {n for n in streams_of(features) if kind_of(n).least or not kind_of(n).within}
     asked = asked - set(absent) or asked
-    needed = {name for name in asked if not KINDS[name].optional or name in limits}
+    needed = {name for name in asked if not kind_of(name).optional or name in limits}
     if "hr" not in needed:
         needed = asked
     reason = np.full(len(starts), "", dtype=object)
-    for name in reversed([name for name in KINDS if name in needed]):
+    for name in reversed(
+        [*(name for name in KINDS if name in needed), *sorted(needed - set(KINDS))]
+    ):
         if name not in streams:
-            reason[:] = f"no {KINDS[name].title}"
+            reason[:] = f"no {kind_of(name).title}"
         elif (short := ~enough[name]).any():
             flaws = _chief_flaws(streams[name].flaws, starts[short], window_s)
-            reason[short] = KINDS[name].shortage + flaws
+            reason[short] = kind_of(name).shortage + flaws
     usable, nothing = reason == "", dict.fromkeys([*KINDS, *streams], np.array([]))
 
     columns = {"start_s": starts, "usable": usable, "reason": reason}
@@ -141,9 +152,9 @@ def _plain_features(
             for row in np.flatnonzero(usable).tolist():
                 inside = {name: w.inside(row).copy() for name, w in cut.items() if good[name][row]}
                 column[row] = float(feature(nothing | inside))
-        elif (name := _PARTS[feature][0]) in cut:
+        elif (name := _parts(feature)[0]) in cut:
             kept = usable & good[name]
-            column[kept] = STATISTICS[_PARTS[feature][1]](cut[name])[kept]
+            column[kept] = STATISTICS[_parts(feature)[1]](cut[name])[kept]
         columns[feature_name(feature)] = np.where(np.isinf(column), np.nan, column)
     return pd.DataFrame(columns)
 

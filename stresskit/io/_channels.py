@@ -20,12 +20,24 @@ OVERLAP_S = 1.0  # Of one file with the next, by which their clocks may disagree
 UNITS = {"temp": "°C", "spo2": "%"}
 
 
-def find(names: list[Name], wanted: str | int) -> int:
-    """The place of a column, given its name or its number from 1."""
+def _named(names: list[Name], wanted: str) -> int | None:
     for same in (str, words, lambda text: words(text.split("[")[0].split("(")[0])):
         for place, name in enumerate(names):
-            if name.text and same(name.text) == same(str(wanted)):
+            if name.text and same(name.text) == same(wanted):
                 return place
+    return None
+
+
+def asked_for(names: list[Name], options: Options) -> dict[str, list[int]]:
+    """The places of the further channels that the user wants, as far as this file has them."""
+    places = {name: _named(names, name) for name in options.channels if name not in SIGNAL_ROLES}
+    return {name: [place] for name, place in places.items() if place is not None}
+
+
+def find(names: list[Name], wanted: str | int) -> int:
+    """The place of a column, given its name or its number from 1."""
+    if (place := _named(names, str(wanted))) is not None:
+        return place
     if str(wanted).isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
     there = ", ".join(quoted(n.text) if n.text else str(p + 1) for p, n in enumerate(names[:12]))
@@ -96,11 +108,13 @@ def from_channels(
     """For the formats that state each channel's name and rate."""
     chosen = choose(names, export.notes)
     chosen = {role: places for role, places in chosen.items() if role not in ("rr", "beats")}
-    if options.column is not None or (len(names) == 1 and (options.kind or not chosen)):
+    further = asked_for(names, options)
+    if options.column is not None or (len(names) == 1 and (options.kind or not chosen | further)):
         place = find(names, options.column or 1)
         signal, role = signals[place], options.kind or names[place].role
         role = role if role in SIGNAL_ROLES else ""
         chosen = {role or _content.guess(signal.values, signal.fs, could_be_rate=True): [place]}
+    chosen |= further
     if not chosen or set(chosen) & {"rr", "beats"}:
         raise StresskitError(
             "No channel is named as heart rate or a waveform. Pick one of "
@@ -179,9 +193,17 @@ def merge(parts: Sequence[Export], notes: Sequence[str] = (), *, in_turn: bool =
             if before := whole.signals.get(name):
                 if (signal.start - before.end) * signal.fs > MOST_FILLED_SAMPLES:
                     raise StresskitError(f"{quoted(part.name)} begins too long after the others.")
-                alike = abs(signal.fs / before.fs - 1) < 1e-3
                 signal = replace(signal, start=max(signal.start, before.end + 1e-9))
-                signal = Signal.join([before, replace(signal, fs=before.fs) if alike else signal])
+                if abs(signal.fs / before.fs - 1) >= 1e-3:
+                    longest_s = 1.5 / signal.fs
+                    signal = Signal.from_uneven(
+                        signal.times,
+                        signal.values,
+                        fs=before.fs,
+                        unit=signal.unit,
+                        longest_s=longest_s,
+                    )
+                signal = Signal.join([before, replace(signal, fs=before.fs)])
             whole.signals[name] = signal
         if part.beats:
             whole.beats = Beats.join([b for b in (whole.beats, shifted(part.beats, lead)) if b])

@@ -43,8 +43,11 @@ class Options:
     sheet: str | None = None
     since: str | date | None = None
     until: str | date | None = None
+    channels: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        wanted = [self.channels] if isinstance(self.channels, str) else self.channels
+        object.__setattr__(self, "channels", tuple(map(str, wanted)))
         if self.fs is not None and not (isinstance(self.fs, Real) and 1e-3 <= self.fs <= MOST_HZ):
             raise StresskitError(f"--fs must be from 0.001 to {MOST_HZ:g} Hz; got {self.fs!r}.")
         for name, choices in (("kind", KINDS), ("unit", ("s", "ms")), ("time_unit", SECONDS)):

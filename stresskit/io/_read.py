@@ -191,6 +191,7 @@ def read(
     since: str | date | None = None,
     until: str | date | None = None,
     person: str | None = None,
+    channels: Sequence[str] = (),
 ) -> Recording:
     """One person's recording, from a file, a folder or zip, an open file, an array or a DataFrame.
 
@@ -219,6 +220,8 @@ def read(
         The first and the last day to read from an Apple Health export, as in "2025-03-18".
     person : str, optional
         The recording's name. By default it is the file's.
+    channels : list of str
+        Further columns to keep as signals under these names, such as "pupil", if it has them.
 
     Returns
     -------
@@ -228,7 +231,7 @@ def read(
     try:
         options = Options(
             fs=fs, kind=kind, column=column, unit=unit, time_unit=time_unit,
-            timezone=timezone, sheet=sheet, since=since, until=until,
+            timezone=timezone, sheet=sheet, since=since, until=until, channels=tuple(channels),
         )  # fmt: skip
         export = load(data, options)
     except StresskitError as error:

@@ -1,147 +1,31 @@
 """A study folder: recordings, a table of tasks, and perhaps self-reports."""
 
+import contextlib
 import os
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from stresskit.errors import StresskitError, check_choice
-from stresskit.io import _read, _study_tables, _times
-from stresskit.io._cells import is_time, plain
-from stresskit.io._channels import merge
-from stresskit.io._export import Export, NoSignalError, Options, about, quoted
+from stresskit.io import _study_tables
+from stresskit.io._export import Options, about, quoted
 from stresskit.io._names import kind_of, words
+from stresskit.io._sessions import Sessions
+from stresskit.io._study_files import Person, people_in, session_key
 from stresskit.io._study_tables import Row, Sheet
 from stresskit.progress import listening, progress
-from stresskit.recording import DAY_S, TASK_KINDS, Recording, Report, Study, Task
+from stresskit.recording import TASK_KINDS, Recording, Report, Study, Task
 
-SLACK_S = 300.0  # How far a task may reach beyond its recording.
-
-
-def _key(name: str) -> str:
-    """Names match whatever their case, and 7 is 007, since a spreadsheet drops the zeros."""
-    return re.sub(r"^0+(?=\d+$)", "", name.strip().casefold().removesuffix(".0"))
+NO_ONES = "no table names this file"
+LEAST_BREAK_S = 3600.0  # Between the tasks of two sessions that one file holds.
 
 
-def _candidates(
-    folder: Path, people: set[str], depth: int = 0
-) -> Iterator[tuple[str | None, Path]]:
-    """Each file or folder, with the person whose name it has or begins with."""
-    for path in _read.files_in(folder):
-        stem = path.name if path.is_dir() else re.sub(r"(\.[A-Za-z]\w{1,3}){1,2}$", "", path.name)
-        stem = plain(stem)
-        ends = [len(stem), *(found.start() for found in re.finditer(r"[ _.-]", stem))]
-        owners = (_key(stem[:end]) for end in sorted(ends, reverse=True))
-        if (owner := next((o for o in owners if o in people), None)) or not path.is_dir():
-            yield owner, path
-        elif depth < 2 and not _read.is_one_recording(path):
-            yield from _candidates(path, people, depth + 1)
-        else:
-            yield None, path
-
-
-def _options(row: Row, options: Options) -> Options:
-    given: dict = {f.name: row[f.name] for f in fields(Options) if row.get(f.name)}
-    if "fs" in given:
-        given["fs"] = row.number("fs")
-    return replace(options, **given)
-
-
-def _listed_file(folder: Path, row: Row) -> Path:
-    path = folder / row["file"].replace("\\", "/")
-    if Path(row["file"]).is_absolute() or ".." in path.relative_to(folder).parts:
-        raise StresskitError(f"{quoted(row['file'])} is outside the study's folder.")
-    if not (found := [p for p in (path, folder / "recordings" / row["file"]) if p.exists()]):
-        raise StresskitError(f"There is no file {quoted(row['file'])}.")
-    return found[0]
-
-
-@dataclass
-class _Person:
-    name: str
-    files: dict[Path, Options]
-    tasks: list[Row]
-    reports: list[Row]
-
-    def export(self, folder: Path) -> Export:
-        parts, notes = [], []
-        for path, options in self.files.items():
-            with about(path.relative_to(folder)):
-                try:
-                    part = _read.at_path(path, options, in_turn=True)
-                    parts.append(_read.finished(part, path.name, options))
-                except NoSignalError as error:
-                    notes.append(f"Left out: {quoted(path.name)}: {error}")
-        with about(quoted(self.name)):
-            return merge(parts, notes, in_turn=True)
-
-    @property
-    def options(self) -> Options:
-        return next(iter(self.files.values()))
-
-
-class _Clock:
-    """Turns the times of a person's rows into seconds of their recording."""
-
-    def __init__(self, export: Export, person: _Person) -> None:
-        self.start, self.zone = export.start, person.options.zone
-        self.duration = export.recording().duration
-
-    def _readings(self, row: Row, column: str) -> Iterator[float | None]:
-        """Each thing that a cell could mean, the likeliest first."""
-        cell, own = row[column], self.start.seconds * (self.start.clock == "elapsed")
-        if not is_time(cell):
-            value = row.number(column)
-            if epoch := _times.from_epoch(np.array([value])):
-                yield epoch.at(epoch.seconds[0]).within(self.zone).since(self.start)
-            else:
-                yield from (value * row.seconds(column) - zero for zero in (own, 0.0))
-            return
-        dotted = re.sub(r"^(\d\d?)[/-](\d\d?)[/-]", r"\1.\2.", cell)
-        swapped = re.sub(r"^(\d\d?)[/-](\d\d?)[/-]", r"\2.\1.", cell)
-        for text, short in ((dotted, "h:m"), (swapped, "m:s")):
-            stamps = _times.parse(pd.Series([text], dtype=object), short=short)
-            if np.isnan(seconds := stamps.seconds[0]):
-                continue
-            if stamps.clock in ("local", "utc"):
-                yield stamps.at(seconds).within(self.zone).since(self.start)
-            elif stamps.clock == "hour" or self.start.wall is None:
-                yield seconds if stamps.clock == "hour" or text.count(":") > 1 else None
-            else:
-                yield (seconds - self.start.wall + SLACK_S) % DAY_S - SLACK_S
-                if text.count(":") > 1:
-                    yield seconds  # Or it is the time since the start.
-
-    def __call__(self, row: Row, column: str) -> float:
-        readings = list(self._readings(row, column))
-        known = [float(reading) for reading in readings if reading is not None]
-        if fitting := [s for s in known if -SLACK_S <= s <= self.duration + SLACK_S]:
-            return fitting[0]
-        cell = f"Its {column}, {quoted(row[column])},"
-        if not readings:
-            raise StresskitError(f"{cell} is not a time.")
-        if None in readings and self.start.clock == "elapsed":
-            raise StresskitError(
-                f"{cell} is a clock's time, but the recording has no clock. Give seconds since "
-                "its start."
-            )
-        if None in readings:
-            raise StresskitError(
-                f"{cell} and the recording are not both in UTC or both in local time. Give a "
-                "column `timezone` in recordings.csv."
-            )
-        began = f" from {self.start.text()}" if self.start.text() else ""
-        raise StresskitError(
-            f"{cell} is outside the recording, which lasts {self.duration:.0f} s{began}."
-        )
-
-
-def _tasks(rows: list[Row], clock: _Clock) -> list[Task]:
+def _tasks(rows: list[Row], clock: Sessions) -> dict[Task, Row | None]:
     found: dict[Task, Row] = {}
     for row in rows:
         with about(row.place):
@@ -161,11 +45,21 @@ def _tasks(rows: list[Row], clock: _Clock) -> list[Task]:
                 f"{found[second].place}: {quoted(second.name)} begins before {quoted(first.name)}, "
                 f"in row {found[first].line}, ends."
             )
-    return tasks
+    return {task: found[task] for task in tasks}
+
+
+def _named(row: Row, tasks: dict[Task, Row | None]) -> list[Task]:
+    """The tasks that have a row's task's name. Of several, those of its session."""
+    named = [task for task in tasks if words(task.name) == words(row["task"])]
+    session = session_key(row.get("session", ""))
+    of_session = [
+        t for t in named if (own := tasks[t]) and session_key(own.get("session", "")) == session
+    ]
+    return of_session or named
 
 
 def _reports(
-    rows: list[Row], tasks: list[Task], clock: _Clock, scale: tuple[float, float]
+    rows: list[Row], tasks: dict[Task, Row | None], clock: Sessions, scale: tuple[float, float]
 ) -> Iterator[Report]:
     """A rating is of its own span, or its task, or the task or ten minutes before its time."""
     for row in rows:
@@ -176,7 +70,7 @@ def _reports(
                 end = clock(row, moment)
                 ended = [t.start for t in tasks if t.start < end and abs(end - t.end) <= 60]
                 start = ended[0] if ended else end - 600
-            elif len(named := [t for t in tasks if words(t.name) == words(row["task"])]) == 1:
+            elif len(named := _named(row, tasks)) == 1:
                 start, end = named[0].start, named[0].end
             else:
                 raise StresskitError(
@@ -194,57 +88,96 @@ def _scale(sheet: Sheet | None) -> tuple[float, float]:
     """The lowest and highest rating that anyone gave, for rows that state no scale."""
     ratings = []
     for row in sheet.rows if sheet else ():
-        with about(row.place):
+        with contextlib.suppress(StresskitError):  # It is reported with that person's rows.
             ratings += [row.number("rating")] if row.get("rating") else []
     low = min(ratings, default=0.0)
     return low, max([*ratings, low + 1])
 
 
-def _people(
-    folder: Path, sheets: dict[str, Sheet], options: Options
-) -> tuple[list[_Person], list[Path]]:
-    people: dict[str, _Person] = {}
-    for role, sheet in sheets.items():
-        for row in sheet.rows:
-            with about(row.place):
-                person = people.setdefault(_key(row["person"]), _Person(row["person"], {}, [], []))
-                if row.get("file"):
-                    own = _options(row, options) if role == "recordings" else options
-                    person.files.setdefault(_listed_file(folder, row), own)
-                elif role == "recordings":
-                    row["file"]  # Raises the error for an empty cell.
-            person.tasks += [row] * (role == "tasks")
-            person.reports += [row] * (role == "reports" and bool(row.get("rating")))
-    listed = {path for person in people.values() for path in person.files}
-    unlisted = {key for key, person in people.items() if not person.files}
-    others = []
-    for owner, path in _candidates(folder, set(people)):
-        if path not in listed and path not in (sheet.path for sheet in sheets.values()):
-            if owner in unlisted:
-                people[str(owner)].files[path] = options
-            elif owner is None:
-                others.append(path)
-    for person in people.values():
-        if not person.files:
-            row = next(r for s in sheets.values() for r in s.rows if r["person"] == person.name)
-            raise StresskitError(
-                f"{row.place}: No file or folder is named after {quoted(person.name)}. Rename "
-                "one, or list it in recordings.csv."
-            )
-    return list(people.values()), others
+def _spans(
+    sessions: Sessions, tasks: dict[Task, Row | None], duration: float
+) -> dict[str, tuple[float, float]]:
+    """Each session's, up to its last task's end. One file is cut midway between two sessions."""
+    if len(sessions.spans) > 1:
+        return {
+            name: (start, max([end, *(task.end for task in tasks if start <= task.start < end)]))
+            for name, (start, end) in sessions.spans.items()
+        }
+    rows = [
+        (row["session"], t.start, t.end) for t, row in tasks.items() if row and "session" in row
+    ]
+    named = pd.DataFrame(rows, columns=["name", "start", "end"]).groupby("name", sort=False)
+    starts, ends = named["start"].min().to_numpy()[1:], named["end"].max().to_numpy()[:-1]
+    if not len(starts) or min(starts - ends) < LEAST_BREAK_S:
+        return {}
+    return dict(zip(named.groups, pairwise([0, *(starts + ends) / 2, duration]), strict=True))
 
 
-def _recording(folder: Path, person: _Person, scale: tuple[float, float]) -> Recording:
+def _read_person(
+    folder: Path, person: Person, scale: tuple[float, float], together: bool
+) -> tuple[Recording, dict[str, Any]]:
+    """Their recording, and what `stresskit info` says of it."""
+    if person.problem:
+        raise StresskitError(person.problem)
     with listening(lambda done, total: None):
-        export = person.export(folder)
-    clock = _Clock(export, person)
-    tasks = _tasks(person.tasks, clock) or export.tasks
-    reports = tuple(_reports(person.reports, tasks, clock, scale))
-    return replace(export.recording(person.name), tasks=tuple(tasks), reports=reports)
+        sessions = Sessions(folder, person, together)
+    export = sessions.export
+    for row in person.tasks + person.reports:
+        if not sessions.names_for(row):
+            export.notes.append(f"Left out: session {quoted(row['session'])}, which has no file.")
+    tasks = _tasks([*filter(sessions.names_for, person.tasks)], sessions)
+    tasks = tasks or dict.fromkeys(export.tasks)
+    reports = tuple(_reports([*filter(sessions.names_for, person.reports)], tasks, sessions, scale))
+    export = replace(export, tasks=list(tasks), name=", ".join(path.name for path in person.files))
+    recording = export.recording(person.name)
+    spans = _spans(sessions, tasks, recording.duration)
+    more = {"person": person.name, "reports": len(reports), "sessions": list(spans)}
+    return replace(recording, reports=reports, sessions=spans), export.summary() | more
+
+
+def _with_columns(error: StresskitError) -> str:
+    """A message, with the command line's options as columns."""
+
+    def column(option: re.Match[str]) -> str:
+        return f"`{'_'.join(filter(None, option.groups()[:2]))}`"
+
+    message = re.sub(r"(?<= )--(\w+)-?(unit)?\b( HZ)?", column, str(error))
+    where = " Those are columns of recordings.csv, beside person and file."
+    return message + where * (message != str(error))
+
+
+def load_study(
+    folder: str | os.PathLike[str], options: Options, *, together: bool = False, strict: bool = True
+) -> tuple[Study, list[dict[str, Any]]]:
+    """`read_study`, with what `stresskit info` says of each person."""
+    path = Path(os.path.abspath(Path(folder).expanduser()))  # noqa: PTH100
+    with about(folder):
+        if not (os.fspath(folder) and path.is_dir()):
+            raise StresskitError("It is not a folder.")
+        sheets = _study_tables.find(path)
+        people, others = people_in(path, sheets, options, together)
+        scale, read, excluded = _scale(sheets.get("reports")), [], dict[str, str]()
+        for person in progress(people, len(people)):
+            try:
+                read.append(_read_person(path, person, scale, together))
+            except StresskitError as error:
+                excluded[person.name] = _with_columns(error)
+            if excluded and (strict or len(excluded) == len(people)):
+                raise StresskitError(next(iter(excluded.values())))
+    excluded |= {str(other.relative_to(path)): NO_ONES for other in others}
+    recordings, summaries = zip(*read, strict=True)
+    simulated = path.name.startswith("simulated")
+    return Study(path.name, recordings, simulated=simulated, excluded=excluded), list(summaries)
 
 
 def read_study(
-    folder: str | os.PathLike[str], *, fs: float | None = None, timezone: str | None = None
+    folder: str | os.PathLike[str],
+    *,
+    fs: float | None = None,
+    timezone: str | None = None,
+    channels: Sequence[str] = (),
+    start_together: bool = False,
+    strict: bool = True,
 ) -> Study:
     """A folder's recordings, with the tasks of its table of person, start, end and task.
 
@@ -261,30 +194,18 @@ def read_study(
         The sampling rate in Hz, for every recording.
     timezone : str, optional
         Where the wearers were, such as "Europe/Berlin".
+    channels : list of str
+        Further columns to keep as signals, as in `read`.
+    start_together : bool
+        Whether a file with no clock starts when the first file of its session does.
+    strict : bool
+        If not, a person who cannot be read is listed in `excluded`, with the reason.
 
     Returns
     -------
     Study
-        With tasks and reports in seconds since each recording's start.
+        With tasks and reports in seconds since each recording's start. The `sessions` of a
+        person are laid end to end.
     """
-    path = Path(os.path.abspath(Path(folder).expanduser()))  # noqa: PTH100
-    try:
-        with about(folder):
-            if not path.is_dir():
-                raise StresskitError("It is not a folder.")
-            sheets = _study_tables.find(path)
-            people, others = _people(path, sheets, Options(fs=fs, timezone=timezone))
-            scale = _scale(sheets.get("reports"))
-            recordings = [_recording(path, p, scale) for p in progress(people, len(people))]
-    except StresskitError as error:
-        message = re.sub(r"(?<= )--(\w+)-?(unit)?\b( HZ)?", _as_column, str(error))
-        where = " Those are columns of recordings.csv, beside person and file."
-        raise StresskitError(message + where * (message != str(error))) from None
-    excluded = {str(other.relative_to(path)): "no table names this file" for other in others}
-    return Study(
-        path.name, tuple(recordings), simulated=path.name.startswith("simulated"), excluded=excluded
-    )
-
-
-def _as_column(option: re.Match[str]) -> str:
-    return f"`{'_'.join(filter(None, option.groups()[:2]))}`"
+    options = Options(fs=fs, timezone=timezone, channels=tuple(channels))
+    return load_study(folder, options, together=start_together, strict=strict)[0]

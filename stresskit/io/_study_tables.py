@@ -1,5 +1,6 @@
 """A study's tables of tasks, self-reports and recordings. Each is known by its columns."""
 
+import contextlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ _COLUMNS = {
     "end": rf"(end|stop|offset|to){_TIME}",
     "task": r"(task|condition|phase|stage|activity|label|event)( name)?",
     "kind": r"kind",
+    "session": r"(session|ses|visit|day)( ?(id|name|number|no|nr))?",
     "rating": r"(stress )?(rating|score)( \d+( to)? \d+)?|stress|self report",
     "time": rf"(time|timestamp){_TIME}",
     "low": r"(scale )?(low|min|lowest)",
@@ -157,6 +159,14 @@ def find(folder: Path) -> dict[str, Sheet]:
             "person, start, end and task."
         )
     return {role: found[role] for role in ("recordings", "tasks", "reports") if role in found}
+
+
+def tables_in(folder: Path) -> set[Path]:
+    """A folder's study tables, by their columns or else by their names."""
+    found = {p for p in _read.files_in(folder) if STUDY_TABLE.fullmatch(p.stem) and p.is_file()}
+    with contextlib.suppress(StresskitError):
+        found |= {sheet.path for sheet in find(folder).values()}
+    return found
 
 
 def _lacking(stem: str, sheets: list[Sheet]) -> str:

@@ -31,14 +31,14 @@ def _load(name: str, channels: tuple[str, ...] | None) -> Study:
     return simulate.lab_study().study if name == "simulated" else datasets.load(name, channels)
 
 
-def opened(data: Data | os.PathLike[str]) -> Data:
+def opened(data: Data | os.PathLike[str], channels: Iterable[str] = ()) -> Data:
     """A study folder, read; anything else as it is. A data set's name outranks a folder's."""
     if isinstance(data, Study) or data in ("simulated", *datasets.names()):
         return data
     if isinstance(data, os.PathLike) or (
         isinstance(data, str) and data and Path(data).expanduser().exists()
     ):
-        return read_study(data)
+        return read_study(data, channels=tuple(channels))
     return data
 
 
@@ -70,7 +70,7 @@ def study_of(data: Data, channels: Iterable[str] | None = HEART) -> Study:
     Study
         The people.
     """
-    if isinstance(data := opened(data), Study):
+    if isinstance(data := opened(data, channels or ()), Study):
         return data
     if data not in (names := ["simulated", *datasets.names()]):
         raise StresskitError(

@@ -91,7 +91,8 @@ def figure(
             FigureClass=_BookFigure,
             **subplots,
         )
-        fig.suptitle(textwrap.fill(title, 84), x=0.01, ha="left", weight="bold", size=11)
+        heading = textwrap.fill(title, 84)
+        fig.suptitle(heading, x=0.01, ha="left", weight="bold", size=11, parse_math=False)
         if source := source_of(data):
             fig.supxlabel(
                 textwrap.fill(source, 130),
@@ -100,6 +101,7 @@ def figure(
                 size=8.5,
                 style="italic",
                 color="#555",
+                parse_math=False,
             )
     fig.description = f"{title.rstrip('.')}. {source and source + '.'}"
     return fig, axes
@@ -135,4 +137,5 @@ def shade_tasks(
                 ha="center",
                 va="bottom",
                 size=8,
+                parse_math=False,
             )

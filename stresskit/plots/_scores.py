@@ -31,7 +31,7 @@ def roc(ax: Axes, result: Result, label: str, **line: object) -> None:
     label = f"{label} (AUC {result.metrics['auc']:.2f})"
     sns.lineplot(x=false, y=true, estimator=None, sort=False, label=label, ax=ax, **line)
     ax.set(xlabel="Share of rest called stress", ylabel="Share of stress found", aspect="equal")
-    ax.legend(loc="lower right", frameon=False, fontsize=8)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), frameon=False, fontsize=8)
 
 
 def per_person(ax: Axes, table: pd.DataFrame, metric: str = "f1") -> None:
@@ -42,17 +42,19 @@ def per_person(ax: Axes, table: pd.DataFrame, metric: str = "f1") -> None:
     ax : Axes
         Where to draw.
     table : DataFrame
-        From `Result.per_person()`.
+        From `Result.per_person()`, whose index names the bars.
     metric : str
         Its column to draw, from 0 to 1.
     """
     import seaborn as sns
 
-    values = np.sort(table[metric].dropna())
-    sns.barplot(
-        x=np.arange(len(values)), y=values, color=PALETTE[0], saturation=1, errorbar=None, ax=ax
-    )
+    values = table[metric].dropna().sort_values(kind="stable")
+    places = np.arange(len(values))
+    sns.barplot(x=places, y=values.to_numpy(), color=PALETTE[0], saturation=1, errorbar=None, ax=ax)
     ax.set(xlabel="People, from lowest to highest", ylabel=metric.upper(), ylim=(0, 1), xticks=[])
+    if table.index.name == "person":
+        size = min(8, 220 / max(len(values), 1))
+        ax.set_xticks(places, values.index, rotation=90, size=size, parse_math=False)
 
 
 def intervals(
@@ -84,5 +86,5 @@ def intervals(
         ax.hlines(y, group[f"{value}_low"], group[f"{value}_high"], color=colour)
         looks = {"color": colour, "marker": "osD^vPX"[number % 7], "s": 36, "linewidth": 0}
         sns.scatterplot(x=group[value].to_numpy(), y=y, label=label, legend=False, ax=ax, **looks)
-    ax.set_yticks(range(len(names)), names)
+    ax.set_yticks(range(len(names)), names, parse_math=False)
     ax.set_ylim(len(names) - 0.5, -0.5)

@@ -37,6 +37,7 @@ def search_of(recipe: Recipe) -> _tuning.Search:
         recipe.balance,
         recipe.tuning != "none",
         None if recipe.tuning == "published" else _tuning.INNER_FOLDS,
+        recipe.most_examples,
     )
 
 

@@ -53,6 +53,7 @@ class Search:
     balance: bool = False
     tuned: bool = True  # If not, the grid has one point, and no folds are run to choose anything.
     folds: int | None = INNER_FOLDS  # Of people, to choose on. None is one for each.
+    most_examples: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,10 @@ def _inner_splits(search: Search, examples: Examples) -> list[Split]:
 
 def _taught(search: Search, examples: Examples) -> Examples:
     known = examples.labelled
+    if search.most_examples and (share := search.most_examples / max(len(known.y), 1)) < 1:
+        rng, classes = np.random.default_rng(0), (np.flatnonzero(known.y == c) for c in (0, 1))
+        drawn = (rng.permutation(rows)[: int(np.ceil(share * len(rows)))] for rows in classes)
+        known = known[np.sort(np.concatenate([*drawn]))]
     if len(np.unique(known.y)) < 2:
         raise StresskitError(
             "With some people held out, the others do not have both rest and stress windows. "

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stresskit import StresskitError, cli, papers, read_study, simulate, widgets
+from stresskit import Recipe, StresskitError, cli, extract, papers, read_study, simulate, widgets
 from tools import samples
 
 SAMPLE = Path(samples.FOLDER, "simulated-study")
@@ -157,3 +157,109 @@ def test_every_widget_takes_a_folder(make):
             make(SAMPLE).view()
     else:
         assert all(panel is not None for panel in make(str(SAMPLE)).view())
+
+
+def stamped(rr, start):
+    times = pd.Timestamp(start) + pd.to_timedelta(rr.cumsum(), unit="ms")
+    return pd.DataFrame({"time": times, "rr": rr}).to_csv(index=False)
+
+
+def unstamped(rr):
+    return "\n".join(map(str, rr))
+
+
+VISITS = "person,session,start,end,task,rating\nP1,day 1,0,120,rest,1\nP1,day 2,30,200,stress,7\n"
+
+
+@pytest.mark.parametrize(
+    "paths",
+    [
+        ("P1_day1.txt", "P1_day2.txt"),
+        ("P1/day1.txt", "P1/P1-Day02.txt"),
+        ("day1/P1.txt", "day2/P1.txt"),
+        ("P1/day1/rr.txt", "P1/day2/rr.txt"),
+        ("a.txt", "b.txt"),
+    ],
+)
+def test_a_persons_sessions_are_laid_end_to_end(saved, rr, tmp_path, paths):
+    saved(unstamped(rr), paths[0])
+    saved(unstamped(rr - 100), paths[1])
+    saved(VISITS, "tasks.csv")
+    if paths[0] == "a.txt":
+        saved("person,visit,file\nP1,Day 1,a.txt\nP1,Day 2,b.txt\n", "recordings.csv")
+    (person,) = read_study(tmp_path)
+    first, second = person.sessions.values()
+    assert second[0] >= first[1] + 600
+    assert [(t.start, t.end) for t in person.tasks] == [(0, 120), (second[0] + 30, second[0] + 200)]
+    assert [r.end for r in person.reports] == [t.end for t in person.tasks]
+    assert person.beats.intervals[person.beats.times > second[0]] == pytest.approx(rr / 1000 - 0.1)
+
+
+@pytest.mark.parametrize("start", ["2024-04-05 09:01", str(31 * 86_400 + 60)])
+def test_files_a_month_apart_are_sessions_with_no_column(saved, rr, tmp_path, start):
+    saved(stamped(rr, "2024-03-05 09:00"), "P1_a.csv")
+    saved(stamped(rr, "2024-04-05 09:00"), "P1_b.csv")
+    saved(HEADER + f"P1,0,100,rest\nP1,{start},2024-04-05 09:03,stress\n", "tasks.csv")
+    (person,) = read_study(tmp_path)
+    assert person.duration < 3600
+    assert person.tasks[1].start - person.sessions["2"][0] == pytest.approx(60, abs=0.01)
+
+
+def test_a_row_that_fits_two_sessions_is_refused_and_one_with_no_file_noted(saved, rr, tmp_path):
+    saved(stamped(rr, "2024-03-05 09:00"), "P1_a.csv")
+    saved(stamped(rr, "2024-04-05 09:00"), "P1_b.csv")
+    saved(VISITS, "tasks.csv")
+    with pytest.raises(StresskitError, match=r"row 2: .* fits several sessions"):
+        read_study(tmp_path)
+    (tmp_path / "P1_a.csv").rename(tmp_path / "P1_day1.csv")
+    (tmp_path / "P1_b.csv").unlink()
+    (person,) = read_study(tmp_path)
+    assert (len(person.tasks), person.notes) == (
+        1,
+        ("Left out: session 'day 2', which has no file.",),
+    )
+
+
+@pytest.mark.parametrize(("start", "together"), [("", True), ("0", False), ("45", False)])
+def test_a_file_with_no_clock_starts_when_it_is_said_to(folder, saved, start, together):
+    saved("temp\n" + "33.1\n33.2\n" * 200, "007_temp.csv")
+    saved(HEADER + "7,0,100,rest\n", "tasks.csv")
+    with pytest.raises(StresskitError, match="If they start together"):
+        read_study(folder, fs=4)
+    saved(f"person,file,fs,start\n7,007.csv,,\n7,007_temp.csv,4,{start}\n", "recordings.csv")
+    person = read_study(folder, start_together=together)[0]
+    assert person.signals["temp"].start == pytest.approx(float(start or 0), abs=1e-6)
+
+
+@pytest.mark.parametrize("own_file", [True, False])
+def test_any_column_is_a_feature(saved, rr, tmp_path, own_file):
+    t = rr.cumsum() / 1000
+    table = pd.DataFrame({"time (s)": t, "rr": rr, "Pupil size (mm)": 3 + t / 100})
+    if own_file:
+        even = np.arange(0, 240, 0.5)
+        saved(
+            pd.DataFrame({"t": even, "pupil_size": 3 + even / 100}).to_csv(index=False), "A_2.csv"
+        )
+    saved(table.iloc[:, : 3 - own_file].to_csv(index=False), "A.csv")
+    saved(HEADER + "A,0,100,rest\n", "tasks.csv")
+    recipe = Recipe(features=["hr_mean", "channel:pupil_size_mean"], scaling="none")
+    windows = extract(recipe, read_study(tmp_path, channels=recipe.channels()))
+    assert windows["channel:pupil_size_mean"][:3].tolist() == pytest.approx(
+        [3.3, 3.9, 4.5], abs=0.02
+    )
+
+
+def test_info_describes_a_study_whatever_its_tables_are_called(folder, saved, capsys):
+    rows = [(person, *task[:3]) for person in (7, "B") for task in TASKS]
+    table = pd.DataFrame(rows, columns=["person", "task", "start", "end"])
+    table[:2].to_excel(folder / "lab book.xlsx", index=False)
+    assert cli.main(["info", str(folder), "--json"]) == 0
+    (found,) = json.loads(capsys.readouterr().out)
+    assert (found["file"], found["person"], found["tasks"]) == ("007.csv", "7", 2)
+    assert cli.main(["features", str(folder)]) == 0
+    table.to_excel(folder / "lab book.xlsx", index=False)
+    saved("", "B.csv")
+    assert cli.main(["info", str(folder)]) == 2
+    printed = capsys.readouterr().out
+    assert "Task Stroop 1 (stress): 1 times, median 160 s" in printed
+    assert "Not read: B: B.csv" in printed

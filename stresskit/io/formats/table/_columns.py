@@ -103,6 +103,15 @@ def roles_of(table: Table) -> list[Name]:
 
 def columns_to_read(names: list[Name], options: Options, notes: list[str]) -> dict[str, list[int]]:
     """The columns to read, by role. The role "" is for one whose values must say what it is."""
+    further = _channels.asked_for(names, options)
+    taken = [p for (p,) in further.values() if names[p].role not in SIGNAL_ROLES]
+    others = [name._replace(role="text") if p in taken else name for p, name in enumerate(names)]
+    if further and options.column is None and not any(n.role in SIGNAL_ROLES for n in others):
+        return further
+    return _usual_columns(others, options, notes) | further
+
+
+def _usual_columns(names: list[Name], options: Options, notes: list[str]) -> dict[str, list[int]]:
     if options.column is not None:
         place = _channels.find(names, options.column)
         role = names[place].role

@@ -45,6 +45,7 @@ _APPS = {
     "HRV Logger": r"\brr\b.*\bsince start\b",
     "Shimmer": r"\btimestamp\w* .*\b(un)?cal\b",
 }
+BESIDE_BEATS_HZ = 2.0
 _GENERIC = r"(values?|data|signal|pulse|x|y|ch|channel|col|column)? ?\d*"
 
 
@@ -73,6 +74,12 @@ def _fill(
         beats, began = _timing.beats_of(series.pop("rr"), times, notes, invalid=invalid)
         zero = 0.0 if own and began > 0 else began
         export.beats = _channels.shifted(beats, began - zero)
+        for role in set(series) & set(options.channels) - set(HEART_ROLES):
+            if times is not None and not options.fs:  # It has a value for each beat.
+                at, rows = np.unique(times - zero, return_index=True)
+                values, unit = series[role][rows], names[role].unit
+                even = Signal.from_uneven(at, values, fs=BESIDE_BEATS_HZ, unit=unit, longest_s=3)
+                _channels.add(export, role, even)
         if times is None and not options.fs:
             series = {}  # Other columns have a value for each beat, and no rate.
     for role in set(series) & set(HEART_ROLES) if invalid.any() else ():

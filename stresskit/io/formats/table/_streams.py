@@ -33,7 +33,7 @@ def read_streams(streams: Sequence[pd.DataFrame], options: Options) -> Export:
         return read_wide(from_frame(streams[which]), replace(options, column=column))
     parts, left, taken = [], [], set(HEART_ROLES) - {options.kind} if options.kind else set()
     for stream, own in zip(streams, names, strict=True):
-        roles = set(_channels.choose(own, []))
+        roles = {*_channels.choose(own, []), *_channels.asked_for(own, options)}
         if not roles or roles & taken:
             left += [name.text for name in own]
             continue
