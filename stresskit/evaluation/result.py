@@ -1,10 +1,10 @@
 """Held-out predictions, the scores that follow from them, and paired comparisons."""
 
+import functools
 import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -78,7 +78,7 @@ class Result:
     _baselines: Baselines = field(repr=False)
     _incomplete: pd.Series = field(repr=False)
 
-    @cached_property
+    @functools.cached_property
     def scored(self) -> pd.DataFrame:
         """The predictions for windows that are usable and labelled."""
         return self.predictions[is_scored(self.predictions)]
@@ -93,12 +93,12 @@ class Result:
         """How many windows are scored."""
         return len(self.scored)
 
-    @cached_property
+    @functools.cached_property
     def metrics(self) -> dict[str, float]:
         """Precision, recall, F1, AUC and more, pooled over windows. NaN without labels."""
         return metrics.scores(self.scored)
 
-    @cached_property
+    @functools.cached_property
     def _estimates(self) -> dict[str, Estimate]:
         return metrics.estimates(self.scored)
 
@@ -254,6 +254,20 @@ def _pieces(result: Result, piece_ms: int) -> pd.DataFrame:
     return rows.assign(piece=first + np.arange(len(rows)) % count).set_index(["person", "piece"])
 
 
+def on_shared_windows(*results: Result) -> tuple[list[pd.DataFrame], float]:
+    """Each result's rows for the pieces of time that all of them score, and a piece's seconds."""
+    if len({result.data for result in results}) > 1:
+        raise StresskitError("Two results can be paired only on the same data.")
+    lengths = [round(1000 * result.recipe.window_s) for result in results]
+    if min(lengths) > MOST_PIECES * (piece_ms := math.gcd(*lengths)):
+        raise StresskitError(
+            "To be paired, two window lengths must have a simple ratio, such as 2 to 3."
+        )
+    tables = [_pieces(result, piece_ms) for result in results]
+    shared = functools.reduce(lambda a, b: a.intersection(b), (table.index for table in tables))
+    return [table.loc[shared].reset_index() for table in tables], piece_ms / 1000
+
+
 def compare(first: Result, second: Result, metric: str = "f1") -> Difference:
     """`first` minus `second`, on the windows that both score, with a paired interval over people.
 
@@ -273,18 +287,8 @@ def compare(first: Result, second: Result, metric: str = "f1") -> Difference:
         Its value and 95% interval, and the people and windows that it rests on.
     """
     check_choice("metric", metric, metrics.METRICS)
-    if first.data != second.data:
-        raise StresskitError("Two results can be paired only on the same data.")
-    lengths = [round(1000 * result.recipe.window_s) for result in (first, second)]
-    if min(lengths) > MOST_PIECES * math.gcd(*lengths):
-        raise StresskitError(
-            "To be paired, two window lengths must have a simple ratio, such as 2 to 3."
-        )
-    a, b = (_pieces(result, math.gcd(*lengths)) for result in (first, second))
-    shared = a.index.intersection(b.index)
-    people = shared.get_level_values("person").nunique()
-    if people < 2:
+    tables, _ = on_shared_windows(first, second)
+    if (people := tables[0]["person"].nunique()) < 2:
         raise StresskitError("The two results share scored windows of fewer than two people.")
-    tables = (table.loc[shared].reset_index() for table in (a, b))
     one, other = (metrics.weighted_scores(table, weightings(people))[metric] for table in tables)
-    return Difference(*summarize(one - other), len(shared))
+    return Difference(*summarize(one - other), len(tables[0]))

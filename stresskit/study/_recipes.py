@@ -1,0 +1,173 @@
+"""The recipes of a study's table: which they are, and how each is fitted to its sensors."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from stresskit.errors import StresskitError
+from stresskit.evaluation.result import BASELINES
+from stresskit.features import (
+    BREATH_FEATURES,
+    KINDS,
+    SKIN_FEATURES,
+    feature_name,
+    sensors_of,
+    streams_of,
+)
+from stresskit.papers.choices import paper_recipe
+from stresskit.papers.recipes import VARIANTS, WRISTBAND
+from stresskit.recipe import Recipe
+from stresskit.recording import Study
+
+USUAL = ("mishra2020", "cho2019", "sarker2016", "cstress2015", "plarre2011", "ours")
+ALL = "all"
+RESERVED = ("always_stress", *BASELINES)
+
+Asked = str | os.PathLike[str]
+Recipes = Sequence[Asked] | Mapping[str, Asked | Recipe]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row of the table. `changes` says how it was adapted, and `reason` why it cannot run."""
+
+    name: str
+    recipe: Recipe | None
+    paper: str | None = None
+    changes: tuple[str, ...] = ()
+    reason: str = ""
+    file: Path | None = None
+
+    def changed(self, why: str, **fields: Any) -> "Entry":
+        if self.recipe is None or (new := self.recipe.replace(**fields)) == self.recipe:
+            return self
+        return replace(self, recipe=new, changes=(*self.changes, why))
+
+
+def _entry(name: str | None, asked: Asked | Recipe) -> Entry:
+    if isinstance(asked, Recipe):
+        if name is None:
+            raise StresskitError('Give your recipe a name, as in recipes={"mine": recipe}.')
+        return Entry(name, asked)
+    if isinstance(asked, str) and asked in VARIANTS:
+        return Entry(name or asked, VARIANTS[asked]["recipe"], asked)
+    if not (path := Path(asked).expanduser()).is_file():
+        raise StresskitError(
+            f"A recipe is a file, or one of {ALL}, {', '.join(USUAL)}; got {str(asked)!r}."
+        )
+    try:
+        return Entry(name or path.stem, Recipe.from_json(path.read_bytes()), file=path)
+    except StresskitError as error:
+        return Entry(name or path.stem, None, reason=f"{path.name}: {error}", file=path)
+
+
+def entries_of(recipes: Recipes) -> list[Entry]:
+    listed = [recipes] if isinstance(recipes, str | os.PathLike | Recipe) else recipes
+    pairs = listed.items() if isinstance(listed, Mapping) else [(None, one) for one in listed]
+    entries: list[Entry] = []
+    for name, asked in pairs:
+        new = [_entry(None, p) for p in USUAL] if asked == ALL else [_entry(name, asked)]
+        entries += [entry for entry in new if entry not in entries]
+    if not entries:
+        raise StresskitError("Name at least one recipe.")
+    names = Counter([*RESERVED, *(entry.name for entry in entries)])
+    if taken := [name for name, count in names.items() if count > 1]:
+        raise StresskitError(f"Two rows of the table would be named {taken[0]!r}. Rename one.")
+    return entries
+
+
+def channel_features(channel: str) -> tuple[str, ...]:
+    ready = {"eda": SKIN_FEATURES, "resp": BREATH_FEATURES}
+    stream = channel if channel in KINDS else f"channel:{channel}"
+    return ready.get(channel, tuple(f"{stream}_{statistic}" for statistic in ("mean", "sd")))
+
+
+def channels_to_read(entries: Iterable[Entry], channels: Sequence[str]) -> tuple[str, ...]:
+    own = (
+        c for entry in entries if entry.recipe and not entry.paper for c in entry.recipe.channels()
+    )
+    return tuple(dict.fromkeys([*channels, *own]))
+
+
+def _share(study: Study, channels: Iterable[str]) -> float:
+    wanted = set(channels)
+    return sum(bool(wanted & set(recording.signals)) for recording in study) / len(study)
+
+
+def _for_sensors(entry: Entry, study: Study) -> Entry:
+    """A paper's recipe, changed as its chapter changes it for other sensors than its own."""
+    ecg = _share(study, ["ecg"])
+    if entry.paper in ("plarre2011", "cstress2015") and ecg == 1:
+        entry = entry.changed("Beats came from the ECG.", source="ecg")
+    elif entry.paper == "cstress2015" and _share(study, ["hr"]) and not ecg:
+        why = "It read the device's heart rate, and a quarter of a window was enough."
+        entry = entry.changed(why, **WRISTBAND)
+    if not ecg and _share(study, ["acc", "counts"]):
+        why = "Its activity gate, which was made for a chest band with an ECG, was off."
+        entry = entry.changed(why, activity=None)
+    if entry.paper == "cho2019":
+        why = "It scored every 20 s, and not one measurement a task, and so took fewer passes."
+        entry = entry.changed(why, grid=paper_recipe("cho2019", study).grid)
+        if _share(study, ["ppg"]) < 1:
+            entry = entry.changed("Beat intervals stood in for a pulse wave.", source="intervals")
+    # A sensor that few wore would cost the recipe everyone else.
+    for channels in (("resp", "breath"), ("nose",)):
+        if entry.recipe and 0 < _share(study, channels) <= 0.5:
+            kept = [f for f in entry.recipe.features if not _reads(f, channels)]
+            why = (
+                f"The channel {channels[0]} was left out, since at most half of the people had it."
+            )
+            entry = entry.changed(why, features=kept)
+    return entry
+
+
+def _reads(feature: Any, channels: Iterable[str]) -> bool:
+    return any(set(channels) & set(s.channels) for s in sensors_of(streams_of([feature])))
+
+
+def _with_channels(first: Entry, study: Study, channels: Sequence[str]) -> Iterator[Entry]:
+    had = first.recipe.features if first.recipe else ()
+    for channel in dict.fromkeys(channels):
+        entry = replace(first, name=f"{first.name}+{channel}")
+        new = [f for f in channel_features(channel) if f not in map(feature_name, had)]
+        entry = entry.changed(
+            f"Features of the channel {channel} were added.", features=(*had, *new)
+        )
+        lacking = not _share(study, [channel])
+        yield (
+            replace(entry, reason=f"No recording has a channel {channel!r}.") if lacking else entry
+        )
+
+
+def usual_labels(study: Study) -> str:
+    """The protocol's; or in a study with no stress task, ratings above each person's mean."""
+    stressed = any(task.kind == "stress" for recording in study for task in recording.tasks)
+    return "protocol" if stressed or not any(r.reports for r in study) else "mean"
+
+
+def adapted(
+    entries: list[Entry],
+    study: Study,
+    channels: Sequence[str],
+    scope: str | None,
+    labels: str | None,
+) -> list[Entry]:
+    """The papers' recipes get one set of labels. Yours change only as `scope` and `labels` say."""
+    done = []
+    for entry in entries:
+        if entry.paper:
+            entry = _for_sensors(entry, study)
+        if labels or entry.paper:
+            why = "It took the study's labels in place of its own."
+            entry = entry.changed(why, labels=labels or usual_labels(study))
+        if (
+            scope
+            and entry.recipe
+            and (entry.recipe.scaling, entry.recipe.outliers) != ("none",) * 2
+        ):
+            entry = entry.changed("It took the study's scope of normalization.", scope=scope)
+        done.append(entry)
+    return [*done, *_with_channels(done[0], study, channels)]

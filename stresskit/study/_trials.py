@@ -1,0 +1,119 @@
+"""Score each recipe, and keep its predictions so that a killed run can go on."""
+
+import contextlib
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import joblib
+import pandas as pd
+
+from stresskit import cache
+from stresskit.errors import StresskitError
+from stresskit.evaluation import Result, evaluate
+from stresskit.evaluation.result import BASELINES, Baselines
+from stresskit.io import write_all
+from stresskit.papers.choices import unsupported
+from stresskit.recipe import Recipe
+from stresskit.recording import Study
+from stresskit.study._recipes import Entry
+
+FORMAT = 1
+MOST_LEFT_OUT, FOLDS = 20, 10  # Leaving each person out costs the square of their number, or more.
+MOST_SVM_EXAMPLES = 3000
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """An entry, and its result unless the entry has a `reason`."""
+
+    entry: Entry
+    result: Result | None = None
+    reused: bool = False
+
+
+def folds_for(people: int, asked: int | None) -> int:
+    return min(asked or (people if people <= MOST_LEFT_OUT else FOLDS), people)
+
+
+def capped(entry: Entry, labelled_minutes: int) -> Entry:
+    recipe = entry.recipe
+    if not recipe or recipe.classifier != "svm" or recipe.most_examples:
+        return entry
+    if labelled_minutes * 60 / recipe.window_s <= MOST_SVM_EXAMPLES:
+        return entry
+    why = f"To bound its cost, each fit learned from about {MOST_SVM_EXAMPLES:,} windows at most."
+    return entry.changed(why, most_examples=MOST_SVM_EXAMPLES)
+
+
+def _stored(result: Result) -> str:
+    frames = {"predictions": result.predictions, "choices": result.choices.reset_index()}
+    frames |= {name: result._baselines[name] for name in BASELINES}
+    return json.dumps(
+        {
+            "format": FORMAT,
+            "tables": {n: None if t is None else t.to_dict("list") for n, t in frames.items()},
+            "incomplete": result._incomplete.tolist(),
+            "left_out": result.left_out,
+            "skipped": result.skipped,
+        }
+    )
+
+
+def _restored(stored: dict[str, Any], recipe: Recipe, study: Study) -> Result:
+    tables: dict[str, Any] = {n: t and pd.DataFrame(t) for n, t in stored["tables"].items()}
+    return Result(
+        recipe=recipe,
+        data=study.name,
+        simulated=study.simulated,
+        trained_on=None,
+        predictions=tables["predictions"],
+        choices=tables["choices"].set_index("person"),
+        left_out=stored["left_out"],
+        skipped=stored["skipped"],
+        _baselines=Baselines(tables.__getitem__),
+        _incomplete=pd.Series(stored["incomplete"]),
+    )
+
+
+class Trials:
+    """Runs entries on one study. In `folder`, each finished one is a file named after its input."""
+
+    def __init__(self, study: Study, folds: int, folder: Path | None) -> None:
+        self.study, self.folds, self.folder, self.used = study, folds, folder, set[Path]()
+        self.key = folder and joblib.hash((FORMAT, cache.version(), folds, study))
+
+    def _scored(self, entry: Entry, recipe: Recipe) -> Trial:
+        if lack := "" if entry.paper else unsupported(recipe, self.study):
+            raise StresskitError(f"The study has {lack}.")
+        result = evaluate(recipe, self.study, cv=max(self.folds, 2))
+        if result.scored["label"].nunique() < 2:
+            raise StresskitError("Its windows are not of both rest and stress.")
+        _ = result.baselines
+        return Trial(entry, result)
+
+    def run(self, entry: Entry) -> Trial:
+        if entry.reason or (recipe := entry.recipe) is None:
+            return Trial(entry)
+        path = None
+        if self.folder and not recipe._own_code():
+            self.used.add(path := self.folder / f"{joblib.hash((self.key, recipe.to_json()))}.json")
+            with contextlib.suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+                return Trial(
+                    entry, _restored(json.loads(path.read_bytes()), recipe, self.study), True
+                )
+        try:
+            trial = self._scored(entry, recipe)
+        except Exception as error:  # A user's own code, or settings, may raise anything.
+            known = isinstance(error, StresskitError)
+            why = " ".join((str(error) if known else f"{type(error).__name__}: {error}").split())
+            return Trial(replace(entry, reason=why))
+        if path and trial.result:
+            write_all({path: _stored(trial.result)})
+        return trial
+
+    def forget_others(self) -> None:
+        """Remove what other data or other recipes left."""
+        for path in set(self.folder.glob("*.json") if self.folder else ()) - self.used:
+            path.unlink(missing_ok=True)
