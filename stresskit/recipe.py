@@ -58,6 +58,7 @@ _RANGES = {
     "after_report_s": (0.0, 86_400.0),
     "label_threshold": (-1e6, 1e6),
     "threshold": (0.0, 1.0),
+    "false_positive_rate": (0.0, 0.5),
     "alpha": (0.0, 1.0),
     "beta": (0.0, 1.0),
 }
@@ -79,7 +80,7 @@ class Recipe:
 
     `outliers`, `scaling`, `labels`, `classifier` and each of `features` take a built-in name, or
     your own function or estimator. `threshold`, `alpha` and `beta` are tuned on F1 where None,
-    or are 0.5 with no tuning.
+    or are 0.5 with no tuning. With a `false_positive_rate`, a threshold is tuned for that instead.
     `grid` maps the classifier's settings to the values to try: None is its default grid, and
     {} no search.
 
@@ -115,6 +116,7 @@ class Recipe:
     classifier: Any = "svm"
     grid: Any = None
     threshold: float | None = None
+    false_positive_rate: float | None = None
     temporal: str = "none"
     alpha: float | None = None
     beta: float | None = None

@@ -144,7 +144,7 @@ def results() -> None:
 def model() -> None:
     """Train the default model on the public lab sets."""
     install("book")
-    run("stresskit", "train", "--out", "stresskit/training/default_model.json")
+    run("python", "-m", "tools.model")
 
 
 def bench() -> None:

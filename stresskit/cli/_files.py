@@ -57,6 +57,11 @@ def register(commands: Any) -> None:
     parser = command(score, "write a report of a recording's stress")
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write in")
     parser.add_argument("--hours", type=hours, metavar="8-23", help="score only this part of a day")
+    parser.add_argument(
+        "--baseline",
+        metavar="0-10|9:00-9:15|FILE",
+        help="when the wearer was calm: minutes since the start, times, or another recording",
+    )
     parser.add_argument("--model", metavar="FILE", help="from `stresskit train`; else the default")
 
 
@@ -217,6 +222,7 @@ def _summary(scores: "Scores") -> dict[str, Any]:
 def score(options: argparse.Namespace) -> None:
     import pandas as pd
 
+    from stresskit.cli._baseline import baseline_of
     from stresskit.io import check_targets, csv_text, printable, write_all
     from stresskit.report import FILES, contents, index_page
     from stresskit.training import Model, scoring
@@ -228,13 +234,16 @@ def score(options: argparse.Namespace) -> None:
     folders = _folders(inputs.paths) if inputs.many else {inputs.path: ""}
     kept = [file for p in inputs.paths for file in (p.iterdir() if p.is_dir() else [p])]
     kept += [Path(options.model).expanduser()] if options.model else []
+    baseline, calm_files = baseline_of(options.baseline, inputs.options)
+    kept += calm_files
     targets = [out / folder / name for folder in folders.values() for name in FILES]
     check_targets(targets + [out / name for name in OVERVIEW if inputs.many], kept)
     model, rows = Model.load(options.model), {}
     inputs.options = replace(inputs.options, channels=model.recipe.channels())
 
     def write(path: Path, export: "Export") -> None:
-        scores = scoring.score(export.recording(), model, hours=options.hours)
+        recording = export.recording()
+        scores = scoring.score(recording, model, hours=options.hours, baseline=baseline(recording))
         texts = contents(scores, export)
         write_all({out / folders[path] / name: text for name, text in texts.items()}, kept)
         row = _summary(scores)

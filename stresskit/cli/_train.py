@@ -16,7 +16,7 @@ def register(commands: Any) -> None:
         "--data",
         action="append",
         metavar="NAME",
-        help="a data set or a study folder; repeat it. By default, the four public lab sets",
+        help="a data set or a study folder; repeat it. By default, the five public lab sets",
     )
     parser.add_argument("--recipe", metavar="PAPER|FILE", help="by default, the default model's")
     parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="the model's JSON")

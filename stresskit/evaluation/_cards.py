@@ -13,16 +13,17 @@ from stresskit.recording import Study
 from stresskit.training import Model
 
 # The default model's recipe and data. After changing either, run `make model`.
-# It has no outlier rule: in a long, calm recording, a short and strong episode is the outlier.
+# It is not scaled: divided by their own spread, the ripples of a calm recording look like stress.
 DEFAULT_RECIPE = Recipe(
-    beat_rule="cbd",
+    beat_rule="adaptive",
     outliers="none",
-    scaling="winsorized",
+    scaling="none",
+    features=("hr_mean_calm", "hr_mean_before", "hr_mean_after", "hr_sd_calm"),
     classifier="logistic",
-    grid={"C": (0.01, 0.1, 1.0), "class_weight": ("balanced",)},
-    temporal="mishra",
+    grid={"C": (0.1,), "class_weight": ("balanced",)},
+    false_positive_rate=0.18,  # Of rests beside stress. Rest on its own gets about half as many.
 )
-DEFAULT_DATA = ("gudb", "noneeg", "wearable-stress", "stress-predict")
+DEFAULT_DATA = ("gudb", "noneeg", "wearable-stress", "stress-predict", "office-tasks")
 
 
 def _pooled(studies: list[Study]) -> Study:

@@ -5,6 +5,7 @@ statistic of one stream in one window, and is named `<stream>_<statistic>`. A co
 """
 
 from stresskit.features._breathing import BREATH_FEATURES, RSA_FEATURES
+from stresskit.features._context import PACE, calm_level, parts_of
 from stresskit.features._heart import (
     CSTRESS_HEART_FEATURES,
     HEART_RATE_FEATURES,

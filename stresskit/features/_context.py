@@ -4,7 +4,7 @@ Each is the window's own value less a reference. With no other window to compare
 not missing, so that it cannot mark the start or the end of a recording.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,8 +17,6 @@ CONTEXTS = ("before", "after", "local", "calm")
 LOCAL_S = 15 * 60.0
 CALM_SHARE = 0.4  # Of the windows, by heart rate. Their median is then its 20th percentile.
 PACE = "hr_mean"  # The feature that says which windows are calm.
-
-Spans = Sequence[tuple[float, float]]
 
 
 def parts_of(feature: str) -> tuple[str, str]:
@@ -34,19 +32,23 @@ def _median(table: Array) -> Array:
     return (low + high) / 2
 
 
+def calm_level(values: Array, pace: Array) -> Array:
+    """Each column's median over the windows with the slowest `pace`."""
+    return _median(values[np.argsort(pace, kind="stable")[: int(np.ceil(CALM_SHARE * len(pace)))]])
+
+
 @dataclass(frozen=True)
 class Surroundings:
     """The windows about some others. `measure` gives the plain features at any starts.
 
     Unless it may look `ahead`, nothing after a window's end counts. The calm windows are sought
-    within `baseline`, if it has any spans, and otherwise within four hours.
+    within four hours.
     """
 
     measure: Callable[[Array], pd.DataFrame]
     starts: Array
     window_s: float
     ahead: bool
-    baseline: Spans
 
     def reference(self, context: str) -> pd.DataFrame:
         """Each window's reference, for every plain feature; NaN where it has none."""
@@ -63,27 +65,18 @@ class Surroundings:
 
     def _calm(self) -> pd.DataFrame:
         starts, window_s = self.starts, self.window_s
-        if self.baseline:
-            grid = np.concatenate(
-                [np.arange(start, end - window_s + 1e-6, window_s) for start, end in self.baseline]
-            )
-            grid, since, until = np.sort(grid), starts - np.inf, starts + np.inf
-        else:
-            grid = np.arange(0, starts.max() + window_s, window_s)
-            until = starts + (MEMORY_S / 2 if self.ahead else 0)
-            if self.ahead:  # Near either end the four hours lie further in.
-                until = np.minimum(np.maximum(until, MEMORY_S), grid[-1])
-            since = until - MEMORY_S
+        grid = np.arange(0, starts.max() + window_s, window_s)
+        until = starts + (MEMORY_S / 2 if self.ahead else 0)
+        if self.ahead:  # Near either end the four hours lie further in.
+            until = np.minimum(np.maximum(until, MEMORY_S), grid[-1])
+        since = until - MEMORY_S
         table = self.measure(grid)
         known = table[PACE].notna().to_numpy()
         grid, values, pace = grid[known], table.to_numpy()[known], table[PACE].to_numpy()[known]
-        until = until if self.ahead else np.minimum(until, starts)
         rows = np.c_[np.searchsorted(grid, since), np.searchsorted(grid, until + 1e-6)]
         spans, place = np.unique(rows, axis=0, return_inverse=True)
         levels = np.full((len(spans), values.shape[1]), np.nan)
         for number, (first, stop) in enumerate(spans):
             if stop > first:
-                slowest = np.argsort(pace[first:stop], kind="stable")
-                calm = first + slowest[: int(np.ceil(CALM_SHARE * (stop - first)))]
-                levels[number] = _median(values[calm])
+                levels[number] = calm_level(values[first:stop], pace[first:stop])
         return pd.DataFrame(levels[place.ravel()], columns=table.columns)

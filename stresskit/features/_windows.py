@@ -10,7 +10,7 @@ import pandas as pd
 
 from stresskit.errors import StresskitError
 from stresskit.features._channels import ANY
-from stresskit.features._context import CONTEXTS, PACE, Spans, Surroundings, parts_of
+from stresskit.features._context import CONTEXTS, PACE, Surroundings, parts_of
 from stresskit.features._sensors import ALIASES, KINDS, kind_of
 from stresskit.features._statistics import STATISTICS
 from stresskit.features._stream import Flaw, Stream
@@ -85,11 +85,10 @@ def features_at(
     limits: Mapping[str, tuple[float, int]],
     absent: Collection[str] = (),
     ahead: bool = True,
-    baseline: Spans = (),
 ) -> pd.DataFrame:
     """What `window_features` describes, for windows that start anywhere and may overlap.
 
-    `ahead` and `baseline` are those of `Surroundings`.
+    `ahead` is that of `Surroundings`.
     """
     parts = {name: parts_of(name) for name in features if isinstance(name, str)}
     related = {name: both for name, both in parts.items() if both[1]}
@@ -100,9 +99,7 @@ def features_at(
         return _plain_features(at, streams, wanted, window_s, min_coverage, limits, absent)
 
     table = measure(starts, plain)
-    around = Surroundings(
-        lambda at: measure(at, compared)[compared], starts, window_s, ahead, baseline
-    )
+    around = Surroundings(lambda at: measure(at, compared)[compared], starts, window_s, ahead)
     reference = functools.cache(around.reference)
     for name, (own, context) in related.items():
         level = reference(context)[own].fillna(table[own]) if len(starts) else np.nan

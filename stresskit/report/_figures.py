@@ -84,9 +84,11 @@ def _panels(scores: Scores, clock: Clock, span: tuple[float, float], source: str
             chart.spans(
                 episodes, "episode" * named * bool(len(episodes)), colour=STRESS, opacity=0.16
             )
-            chart.spans(gaps, "unusable" * named * bool(len(gaps)), colour=UNUSABLE, opacity=0.35)
+            chart.spans(gaps, "not scored" * named * bool(len(gaps)), colour=UNUSABLE, opacity=0.35)
             if column == "probability":
-                chart.rule(f"threshold, {threshold:.2f}", y=threshold)
+                chart.rule(f"stress above {threshold:.2f}", y=threshold)
+                if calm := scores.model.choices.get("calm_below"):
+                    chart.rule(f"calm below {calm:.2f}", y=calm, colour=REST)
                 if marks := [m for m in scores.recording.marks if span[0] <= m <= span[1]]:
                     chart.points(marks, 0.03, "button press", colour=PALETTE[4])
             alone = minutes[column].shift(1).isna() & minutes[column].shift(-1).isna()

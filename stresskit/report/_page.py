@@ -11,7 +11,7 @@ from stresskit.io import Export, csv_text, printable
 from stresskit.plots import markup
 from stresskit.report._figures import Clock, timelines, unusable_spans
 from stresskit.training import Model
-from stresskit.training.scoring import Scores
+from stresskit.training.scoring import Scores, from_calm
 
 FILES = ("report.html", "minutes.csv", "episodes.csv")
 CHANNELS = {
@@ -41,6 +41,7 @@ DATA = {
     "noneeg": "heart rate alone; arithmetic and a film",
     "wearable-stress": "wristband; Stroop, arithmetic and speaking",
     "stress-predict": "wristband; Stroop, interview and fast breathing",
+    "office-tasks": "chest strap; Stroop and a presentation",
 }
 
 
@@ -81,6 +82,8 @@ def report_page(scores: Scores, export: Export) -> str:
     spans["end"] = spans["end"].clip(upper=recording.duration)
     spans["seconds"] = spans["end"] - spans["start"]
     aucs = [row["auc"] for row in model.card.get("held_out", []) if row.get("auc") is not None]
+    is_default = bool(model.card) and model.card == Model.load().card
+    verdicts = {v: (minutes["verdict"] == v).sum() * window_s for v in ("calm", "unsure", "stress")}
     return (
         _templates()
         .get_template("report.html")
@@ -91,7 +94,9 @@ def report_page(scores: Scores, export: Export) -> str:
             warnings=scores.warnings,
             usable_s=minutes["usable"].sum() * window_s,
             usable_share=minutes["usable"].mean(),
-            stress_s=minutes["stress"].sum() * window_s,
+            verdict_s=verdicts,
+            relative=not from_calm(model),
+            baseline_bpm=scores.baseline_bpm,
             any_scored=minutes["probability"].notna().any(),
             bpm=minutes["hr_mean"].mean(),
             timelines=list(timelines(scores, clock, "simulated" if simulated else None)),
@@ -102,7 +107,8 @@ def report_page(scores: Scores, export: Export) -> str:
             model=model,
             classifier=CLASSIFIERS.get(str(model.recipe.classifier), "classifier of your own"),
             aucs=aucs,
-            is_default=bool(model.card) and model.card == Model.load().card,
+            is_default=is_default,
+            tried=is_default and model.card,
             data=DATA,
         )
     )

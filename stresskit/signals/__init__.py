@@ -38,6 +38,7 @@ from stresskit.signals._skin import (
     smooth_conductance,
     too_noisy_for_responses,
 )
+from stresskit.signals._sleep import find_sleep
 from stresskit.signals._thermal import (
     gradient_map,
     quantize,

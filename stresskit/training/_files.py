@@ -77,7 +77,7 @@ def _check(model: Parts) -> None:
     x = np.outer([np.nan, -1, 0, 1], np.ones(len(model.features)))
     with np.errstate(all="raise", under="ignore"):
         p = _tuning.probability(model._pipeline, model._platt, x)
-    names = ["threshold", *LAYERS[model.recipe.temporal][1]]
+    names = ["threshold", *LAYERS[model.recipe.temporal][1], *{"calm_below"} & {*model.choices}]
     for name in names:
         if not (isinstance(value := model.choices.get(name), int | float) and 0 <= value <= 1):
             raise StresskitError(

@@ -65,7 +65,13 @@ def decide(
 ) -> dict[str, Any]:
     """Everything that was tuned: the first layer's choice, and the network's on these windows."""
     layer = choose_layer(recipe, windows, sensed, choice.threshold)
-    return {**choice.settings, "threshold": choice.threshold, **layer}
+    chosen = {**choice.settings, "threshold": choice.threshold, **layer}
+    rate = recipe.false_positive_rate
+    if rate is not None and recipe.threshold is None and recipe.tuning != "none":
+        rest = smooth(recipe, windows, sensed, *layer.values())[windows["label"].to_numpy() == 0]
+        cuts = np.nanquantile(rest, [1 - rate, 1 - 2 * rate]).tolist()
+        chosen |= dict(zip(("threshold", "calm_below"), cuts, strict=True))
+    return chosen
 
 
 def outputs(recipe: Recipe, chosen: dict[str, Any], windows: pd.DataFrame, sensed: Array) -> Array:

@@ -1,230 +1,52 @@
 """One person's recording, minute by minute: its features in their own units, and its stress."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from stresskit.episodes import find_episodes
 from stresskit.errors import StresskitError
-from stresskit.features import heart_streams
+from stresskit.features import PACE, calm_level, parts_of
 from stresskit.pipeline import extract
-from stresskit.recipe import Recipe
-from stresskit.recording import Array, Beats, Mask, Recording, Signal
+from stresskit.recording import Recording
 from stresskit.signals import (
+    ACTIVITY_CHANNELS,
     ACTIVITY_SHARE,
-    LOWEST_RESP_HZ,
-    MOST_STEP_SHARE,
-    VALID_MICROSIEMENS,
-    pulse_jitter,
-    runs,
-    too_noisy_for_responses,
+    active_share,
+    detect_activity,
+    find_sleep,
 )
-from stresskit.signals import LOWEST_HZ as LOWEST_EDA_HZ
+from stresskit.training._episodes import LEAST_RISE_BPM, episodes_of
+from stresskit.training._minutes import (
+    HEART,
+    MEASURE,
+    best_heart,
+    measured,
+    minute_features,
+    usable_part,
+)
 from stresskit.training._model import Model
 
 __all__ = ["Scores", "minute_features", "score"]
 
-HEART = ("hr_mean", "hr_sd", "rr_mean", "rr_sd", "rr_rmssd")
-UNSCALED = ("counts", "ADC", "V", "mV", "µV")  # Units that say nothing of the skin's conductance.
-SPREADS = ["hr_sd", "rr_sd", "rr_rmssd"]
-MEASURE = Recipe(
-    fill_samples=5,
-    beat_rule="adaptive",
-    breaths="prominence",
-    outliers="none",
-    scaling="none",
-    min_coverage=0.5,
-    features=HEART,
-)
-WAVEFORM_COVERAGE = 2 / 3  # cStress's rule.
-# A pulse wave's error in timing, as `pulse_jitter` sees it, which is in part: as a share of
-# RMSSD; and as a share of the interval, beyond which pulses are lost and the rate is off too.
-MOST_BLUR, MOST_RHYTHM_BLUR = 0.45, 0.15
-BEATS_PREFERRED = 0.8  # Intervals that cover this share of the time outrank a device's own rate.
 AFTER_ACTIVITY_S = 120.0
 LEAST_MINUTES, FEW_MINUTES = 5, 20  # Usable ones: to score at all, and to do so without a warning.
-LONGEST_AWAKE_MINUTES = 15 * 60
-LEAST_EPISODE_S, BRIDGED_S = 180.0, 120.0
-# The model calls a recording's usual level about half stress, even if all of it is rest. So an
-# episode also needs a heart rate this far above the calmest fifth's.
-LEAST_RISE_BPM, CALM_SHARE = 3.0, 0.2
-EPISODE_COLUMNS = ["start_s", "end_s", "duration_s", "peak", "mean", "hr_mean", "measured"]
+LEAST_BASELINE_MINUTES = 2
+MOST_HOURS_AWAKE = 16
+ASLEEP = "asleep"
 
-
-def _best_heart(recording: Recording) -> Recording:
-    """With one account of the heart: the ECG, else nearly whole intervals, else all there is."""
-    if not isinstance(recording, Recording):
-        raise StresskitError(f"Expected a Recording; got {type(recording).__name__}. See read().")
-    # Under another name the device's rate is not read, and still gives the recording's length.
-    others = {"unread" if name == "hr" else name: s for name, s in recording.signals.items()}
-    if "ecg" in others:
-        return replace(recording, signals=others, beats=None)
-    covered = np.nansum(recording.beats.intervals) if recording.beats else 0
-    whole = covered > BEATS_PREFERRED * recording.duration
-    wave = recording.signals.get("ppg")
-    if whole and wave and "hr" not in recording.signals and wave.end - wave.start > 0.99 * covered:
-        return replace(recording, beats=None)  # Peaks that a wristband marks even in noise.
-    return replace(recording, signals=others) if whole else recording
-
-
-def _beat_faults(recording: Recording, window_s: float, count: int) -> np.ndarray:
-    """Where a device's intervals are no heart's: all the same, or unrelated to one another."""
-    faults = np.full(count, "", dtype=object)
-    if recording.beats:
-        rr, window = recording.beats.intervals, recording.beats.times // window_s
-        step = np.where(recording.beats.adjacent, np.abs(np.diff(rr, prepend=np.nan)), np.nan)
-        steps = pd.Series(step / rr).groupby(window).agg(["median", "max", "count"])
-        steps = steps[steps["count"] >= 10].reindex(np.arange(count, dtype=float))
-        faults[steps["median"] > MOST_STEP_SHARE * 0.8] = "irregular beats, or noise"
-        faults[steps["max"] < 1e-9] = "the intervals never change"
-    return faults
-
-
-def _intervals(recording: Recording) -> Beats | None:
-    """The intervals after our best rule for artefacts, from the device or else from a waveform."""
-    streams = heart_streams(
-        recording, fill_samples=MEASURE.fill_samples, beat_rule=MEASURE.beat_rule
-    )
-    return Beats(streams["rr"].times, streams["rr"].values / 1000) if "rr" in streams else None
-
-
-def _timing_error(recording: Recording, window_s: float) -> pd.Series:
-    """What noise alone would give as each RMSSD, in ms, if beats come from a pulse wave."""
-    sources = MEASURE.channels([*recording.signals, *["beats"] * bool(recording.beats)])
-    if "ppg" not in sources or not (beats := _intervals(recording)):
-        return pd.Series(dtype=float)
-    return 1000 * pulse_jitter(recording.signals["ppg"], beats, window_s)
-
-
-def _plainer(reasons: pd.Series) -> pd.Series:
-    """The cause alone, where the pipeline knows one: "too little" is true of every one."""
-    reasons = reasons.str.replace(r"^too little heart rate \((.*)\)$", r"\1", regex=True)
-    return reasons.replace("too little heart rate", "gap in the heart's signal")
-
-
-def _measured(recording: Recording, recipe: Recipe) -> pd.DataFrame:
-    from_device = bool(recording.beats) or "hr" in recording.signals
-    if "ecg" in recording.signals and not from_device:
-        recipe = recipe.replace(min_coverage=WAVEFORM_COVERAGE)
-    table = extract(recipe, recording)[["start_s", "usable", "reason", *HEART]]
-    if table.empty:
-        short = {"start_s": 0.0, "usable": False, "reason": "too short to fill one minute"}
-        return pd.DataFrame([short | dict.fromkeys(HEART, np.nan)])
-    if (table["reason"] == "no heart rate").all() and (rate := heart_streams(recording).get("hr")):
-        stuck = np.isfinite(rate.values).any()
-        table["reason"] = "the heart rate never changes" if stuck else "no plausible heart rate"
-    faults = _beat_faults(recording, recipe.window_s, len(table))
-    table.loc[faults != "", ["rr_mean", "rr_sd", "rr_rmssd"]] = np.nan
-    if "hr" not in recording.signals:
-        table.loc[faults != "", "reason"] = faults[faults != ""]
-    error = _timing_error(recording, recipe.window_s).reindex(table.index)
-    table.loc[error > MOST_BLUR * table["rr_rmssd"], SPREADS] = np.nan
-    table.loc[error > MOST_RHYTHM_BLUR * table["rr_mean"], "reason"] = "noisy pulse wave"
-    table["usable"] = table["reason"] == ""
-    table["reason"] = _plainer(table["reason"])
-    table.loc[~table["usable"], list(HEART)] = np.nan
-    return table
-
-
-def _skin(recording: Recording) -> pd.DataFrame:
-    """Each minute's level, and its responses unless the sensor is too slow or too noisy."""
-    eda = recording.signals["eda"]
-    if eda.unit in UNSCALED:
-        return pd.DataFrame(columns=["scl_mean", "scr_count"], dtype=float)
-    if eda.fs < LOWEST_EDA_HZ:
-        level = pd.Series(eda.values).where(lambda x: x.between(*VALID_MICROSIEMENS))
-        minute = ((eda.times + 1e-6) // MEASURE.window_s).astype(int)
-        return pd.DataFrame({"scl_mean": level.groupby(minute).mean(), "scr_count": np.nan})
-    table = extract(MEASURE.replace(features=("scl_mean", "scr_count")), recording)
-    noisy = too_noisy_for_responses(eda, MEASURE.window_s).reindex(table.index, fill_value=False)
-    return table[["scl_mean"]].assign(scr_count=table["scr_count"].mask(noisy))
-
-
-def minute_features(recording: Recording) -> pd.DataFrame:
-    """A row for each whole minute: `start_s`, `usable`, `reason`, and features in their own units.
-
-    Those are `hr_mean` and `hr_sd` (bpm), and `rr_mean`, `rr_sd` and `rr_rmssd` (ms), after the
-    "adaptive" rule of `signals.screen_beats`. `usable` is about them. With the sensors, there are
-    also `breath_rate` (a minute), `scl_mean` (µS) and `scr_count`. Where noise would inflate them,
-    a pulse wave's `hr_sd`, `rr_sd` and `rr_rmssd` and the skin's `scr_count` are NaN.
-
-    Parameters
-    ----------
-    recording : Recording
-        One person's, as from `read`.
-
-    Returns
-    -------
-    DataFrame
-        A row a minute. The heart's features are NaN where the minute is not usable.
-    """
-    table = _measured(_best_heart(recording), MEASURE)
-    if "resp" in recording.signals and recording.signals["resp"].fs >= LOWEST_RESP_HZ:
-        breathing = extract(MEASURE.replace(features=("breath_rate",)), recording)
-        table = table.join(breathing["breath_rate"])
-    return table.join(_skin(recording)) if "eda" in recording.signals else table
-
-
-def _only(recording: Recording, minutes: pd.DataFrame, window_s: float) -> Recording:
-    """Without the heart's artefacts and unusable windows, which would skew the normalization."""
-
-    def within(windows: pd.Series, times: Array) -> Mask:
-        return windows.to_numpy().take((times // window_s).astype(int), mode="clip")
-
-    signals, beats = dict(recording.signals), _intervals(recording)
-    if not (rate := signals.get("hr")):
-        stream = heart_streams(replace(recording, signals={}, beats=beats))["hr"]
-        rate = Signal(stream.values, 1.0, "bpm")
-    values = np.where(within(minutes["usable"], rate.times), rate.values, np.nan)
-    signals["hr"] = replace(rate, values=values)
-    if beats:
-        # Blurred pulses stay: the model compares a person's minutes, and does better with them.
-        kept = within(minutes["rr_mean"].notna(), beats.times)
-        beats = Beats(beats.times[kept], beats.intervals[kept])
-    return replace(recording, signals=signals, beats=beats)
-
-
-def _unbroken(windows: np.ndarray, window_s: float) -> list[np.ndarray]:
-    """Runs of windows' numbers, parted wherever more than `BRIDGED_S` lies between two."""
-    parts = np.split(windows, np.flatnonzero(np.diff(windows) - 1 > BRIDGED_S / window_s) + 1)
-    return [part for part in parts if len(part)]
-
-
-def _raised(minutes: pd.DataFrame) -> Mask:
-    bpm = minutes["hr_mean"]
-    return (bpm >= bpm.quantile(CALM_SHARE) + LEAST_RISE_BPM).to_numpy()
-
-
-def _episodes(minutes: pd.DataFrame, threshold: float, window_s: float) -> pd.DataFrame:
-    """Sarker's episodes, each cut to its part above the threshold; those that touch are one."""
-    p, inside = minutes["probability"].to_numpy(), np.zeros(len(minutes), dtype=bool)
-    known, high = np.flatnonzero(~np.isnan(p)), (p > threshold) & _raised(minutes)
-    for run in _unbroken(known, window_s):
-        if len(run) * window_s >= LEAST_EPISODE_S:
-            # It rises from nothing, so that stress straight after a gap is an episode too.
-            series = Signal(np.r_[0, p[run[0] : run[-1] + 1]], 1 / window_s, "", -window_s)
-            waves = find_episodes(series, threshold=threshold).table[["start_s", "end_s"]]
-            for first, stop in (waves.to_numpy() / window_s).round().astype(int) + run[0]:
-                above = first + np.flatnonzero(high[first:stop])
-                for part in _unbroken(above, window_s):
-                    inside[part[0] : part[-1] + 1] = True
-    rows, bpm = [], minutes["hr_mean"].to_numpy()
-    for first, stop in zip(*runs(inside), strict=True):
-        part, (start, end) = p[first:stop], (first * window_s, stop * window_s)
-        if high[first:stop].sum() * window_s >= LEAST_EPISODE_S and high[first:stop].mean() > 0.5:
-            levels = np.nanmax(part), np.nanmean(part), np.nanmean(bpm[first:stop])
-            rows.append((start, end, end - start, *levels, np.isfinite(part).mean()))
-    return pd.DataFrame(rows, columns=EPISODE_COLUMNS, dtype=float)
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Scores:
     """What `score` found.
 
-    `minutes` has the heart's features, the `probability` of stress and the verdict `stress` (1 or
-    0), which are NaN where a minute is not usable. `episodes` has a row for each stretch of at
-    least three stressed minutes. `warnings` says what limits this recording's scores.
+    `minutes` has the heart's features, the `probability` of stress, and `stress` (1 above the
+    model's threshold, else 0), which are NaN where a minute is not usable. Its `verdict` is
+    "stress", "unsure", "calm" or "". `episodes` has a row for each stretch of at least three
+    stressed minutes. `warnings` says what limits this recording's scores. `baseline_bpm` is the
+    calm heart rate of the baseline, if one was named and the model could use it.
     """
 
     recording: Recording
@@ -232,28 +54,137 @@ class Scores:
     minutes: pd.DataFrame
     episodes: pd.DataFrame
     warnings: list[str]
+    baseline_bpm: float | None = None
 
     def __repr__(self) -> str:
         scored = f"{self.minutes['probability'].count()} of {len(self.minutes)} minutes scored"
         return f"<Scores of {self.recording.person}: {scored}, {len(self.episodes)} episodes>"
 
 
-def _outside(hours: tuple[float, float], recording: Recording, starts: pd.Series) -> pd.Series:
+def _outside(hours: Span, recording: Recording, starts: pd.Series) -> pd.Series:
     if len(hours) != 2 or not (min(hours) >= 0 and max(hours) <= 24 and hours[0] != hours[1]):
         raise StresskitError(f"The hours must be two different ones from 0 to 24; got {hours}.")
     hour = (starts + (recording.time_of_day or 0)) / 3600
     return (hour - hours[0]) % 24 >= ((hours[1] - hours[0]) % 24 or 24)
 
 
+def _set_aside(
+    minutes: pd.DataFrame, which: pd.Series | np.ndarray, reason: str | pd.Series
+) -> None:
+    minutes.loc[which, "reason"], minutes.loc[which, "usable"] = reason, False
+    minutes.loc[which, list(HEART)] = np.nan
+
+
+def _still(recording: Recording, window_s: float) -> pd.DataFrame:
+    """The minutes, without those of activity. `active` is NaN where movement is not measured."""
+    gate = {"activity": ACTIVITY_SHARE, "after_activity_s": AFTER_ACTIVITY_S}
+    minutes = measured(recording, MEASURE.replace(window_s=window_s, **gate)).assign(active=np.nan)
+    if {*ACTIVITY_CHANNELS} & {*recording.signals}:
+        active, starts = detect_activity(recording), minutes["start_s"].to_numpy()
+        known = np.isin(starts // window_s, active.times[~np.isnan(active.values)] // window_s)
+        minutes.loc[known, "active"] = active_share(active, starts, window_s)[known]
+    return minutes
+
+
+def _baseline(
+    baseline: Recording | Span, recording: Recording, minutes: pd.DataFrame, window_s: float
+) -> tuple[Recording, pd.DataFrame]:
+    """The recording that holds the baseline, and its minutes, of which only those are usable."""
+    if isinstance(baseline, Recording):
+        minutes = _still(recording := best_heart(baseline), window_s)
+    elif np.shape(baseline) != (2,):
+        raise StresskitError(f"A baseline is a recording, or a start and an end; got {baseline}.")
+    elif not 0 <= baseline[0] < baseline[1] <= recording.duration + window_s:
+        raise StresskitError(
+            f"The baseline, from minute {baseline[0] / 60:g} to {baseline[1] / 60:g}, must run "
+            f"forwards within this recording's {recording.duration / 60:.0f} min."
+        )
+    else:
+        minutes = minutes.copy()
+        _set_aside(minutes, ~(minutes["start_s"] + window_s / 2).between(*baseline), "")
+    if (count := minutes["usable"].sum() * window_s / 60) < LEAST_BASELINE_MINUTES:
+        causes = "".join(f" ({why})" for why in minutes["reason"].replace("", None).mode()[:1])
+        raise StresskitError(
+            f"The baseline has {count:.0f} usable min{causes}, and needs "
+            f"{LEAST_BASELINE_MINUTES}. Ten minutes of sitting still are best."
+        )
+    return recording, minutes
+
+
+def from_calm(model: Model) -> dict[str, str]:
+    """The features that are a change from the calm level, in plain units, with what they change."""
+    parts = {name: parts_of(name) for name in model.features if model.recipe.scaling == "none"}
+    return {name: plain for name, (plain, context) in parts.items() if context == "calm"}
+
+
+def _predicted(
+    model: Model,
+    recording: Recording,
+    minutes: pd.DataFrame,
+    calm: tuple[Recording, pd.DataFrame] | None,
+) -> pd.DataFrame:
+    """The model's outputs, with the calm level taken from `calm` if that is given."""
+    changes, window_s = from_calm(model), model.recipe.window_s
+    plain = [*dict.fromkeys([PACE, *changes.values()])] if calm and changes else []
+    recipe = model.recipe.replace(features=[*dict.fromkeys([*model.recipe.features, *plain])])
+    windows = extract(recipe, usable_part(recording, minutes, window_s))
+    if calm and changes:
+        rest = extract(recipe, usable_part(*calm, window_s)).dropna(subset=PACE)
+        level = pd.Series(calm_level(rest[plain].to_numpy(), rest[PACE].to_numpy()), plain)
+        windows = windows.assign(**{name: windows[of] - level[of] for name, of in changes.items()})
+    return model._predict(windows).reindex(minutes.index)
+
+
+def _warnings(
+    model: Model, recording: Recording, minutes: pd.DataFrame, named: bool, calm_bpm: float
+) -> list[str]:
+    count = minutes["usable"].sum() * model.recipe.window_s / 60
+    scored, relative, found = minutes["probability"].count(), not from_calm(model), []
+    if (minutes["reason"] == ASLEEP).any() and not scored:
+        found.append("This recording is of sleep, so nothing is scored.")
+    elif count == 0:
+        short = " It is also too short to normalize." * (recording.duration < 60 * LEAST_MINUTES)
+        found.append(f"No minute is usable, so nothing is scored.{short}")
+    elif count < FEW_MINUTES and (relative or not named):
+        outcome = " well, so its scores are rough" if scored else ", so nothing is scored"
+        found.append(
+            f"With {count:.0f} usable min, this recording is too short to normalize{outcome}. "
+            f"Record at least {FEW_MINUTES} minutes, with some rest among them"
+            + ("." if relative else ", or name a calm recording with --baseline.")
+        )
+    if named and relative:
+        found.append(
+            "This model scales each recording by itself, so the baseline changes only which "
+            "minutes make an episode."
+        )
+    raised = (minutes["hr_mean"] >= calm_bpm + LEAST_RISE_BPM).sum()
+    if relative and raised < 0.1 * scored:
+        found.append(
+            "The heart rate is level for nearly all of this recording. Scores of those minutes "
+            "magnify small differences, and do not mean stress even above the threshold."
+        )
+    reads_beats = any(name.startswith("rr_") for name in model.features)
+    if scored and reads_beats and minutes["rr_mean"].isna().all():
+        found.append("There are no beat intervals to use, so the scores rest on heart rate alone.")
+    if scored and minutes["active"].isna().all():
+        found.append("There is no movement sensor, so walking or exercise will pass for stress.")
+    if model.card.get("simulated"):
+        found.append("The model learned from simulated people, and says nothing about real ones.")
+    return found
+
+
 def score(
-    recording: Recording, model: Model | None = None, *, hours: tuple[float, float] | None = None
+    recording: Recording,
+    model: Model | None = None,
+    *,
+    hours: Span | None = None,
+    baseline: Recording | Span | None = None,
 ) -> Scores:
     """Each minute's probability of stress, and the episodes, by `model` or else the default one.
 
-    Scores are relative to this recording, and are no medical measurement. Minutes of physical
-    activity, and the two after them, are set aside if there is a sensor that shows them. With
-    under five usable minutes nothing is scored. `hours`, such as (8, 23), keeps only that part of
-    each day, so that sleep is left out; a recording with no clock begins at hour 0.
+    Scores say how far the heart is from calm, and are no medical measurement. A night's sleep is
+    set aside. So are minutes of physical activity, and the two after them, if there is a sensor
+    that shows them. With under five usable minutes and no baseline, nothing is scored.
 
     Parameters
     ----------
@@ -262,64 +193,52 @@ def score(
     model : Model, optional
         By default, the one that comes with the package.
     hours : tuple of float, optional
-        The first and the last hour to keep, from 0 to 24.
+        Keep only this part of each day, such as (8, 23). A recording with no clock begins at 0.
+    baseline : Recording or tuple of float, optional
+        When this person was calm and awake: another recording from the same device, or a start and
+        an end in this one, in seconds. By default, the slowest minutes of the surrounding four
+        hours are taken as calm, so stress that fills them all goes unseen.
 
     Returns
     -------
     Scores
         The minutes, the episodes and the warnings.
     """
-    model, best = model or Model.load(), _best_heart(recording)
-    window_s, warnings = model.recipe.window_s, []
-    gate = {"activity": ACTIVITY_SHARE, "after_activity_s": AFTER_ACTIVITY_S}
-    minutes = _measured(best, MEASURE.replace(window_s=window_s, **gate))
+    model, best = model or Model.load(), best_heart(recording)
+    minutes = _still(best, window_s := model.recipe.window_s)
+    calm = None if baseline is None else _baseline(baseline, best, minutes, window_s)
+    bpm, active = minutes["hr_mean"].to_numpy(), minutes["active"].fillna(0).to_numpy()
+    _set_aside(minutes, asleep := find_sleep(bpm, active, window_s, best.time_of_day), ASLEEP)
     if hours is not None:
-        outside = _outside(hours, best, minutes["start_s"])
-        minutes.loc[outside, ["usable", "reason"]] = False, "outside the chosen hours"
-        minutes.loc[outside, list(HEART)] = np.nan
-    usable = minutes["usable"].to_numpy()
-    minutes["probability"], count = np.nan, usable.sum() * window_s / 60
-    if count >= LEAST_MINUTES:
-        found = model.predict(_only(best, minutes, window_s)).reindex(minutes.index)
-        minutes["probability"] = found["probability"].where(usable)
-        lost = usable & minutes["probability"].isna()
-        minutes.loc[lost, "reason"] = "for the model, " + found["reason"][lost].fillna("too short")
-        minutes.loc[lost, list(HEART)] = np.nan
-        minutes["usable"] = usable & ~lost
+        _set_aside(minutes, _outside(hours, best, minutes["start_s"]), "outside the chosen hours")
+    named, minutes["probability"] = bool(calm and from_calm(model)), np.nan
+    if minutes["usable"].sum() * window_s >= (window_s if named else LEAST_MINUTES * 60):
+        found = _predicted(model, best, minutes, calm)
+        minutes["probability"] = found["probability"].where(minutes["usable"])
+        lost = minutes["usable"] & minutes["probability"].isna()
+        _set_aside(minutes, lost, "for the model, " + found["reason"].fillna("too short"))
     threshold, p = model.choices["threshold"], minutes["probability"]
     minutes["stress"] = (p > threshold).astype(float).where(p.notna())
+    cuts = threshold, model.choices.get("calm_below", threshold), -1
+    minutes["verdict"] = np.select([p > cut for cut in cuts], ["stress", "unsure", "calm"], "")
 
-    if count == 0:
-        short = " It is also too short to normalize." * (best.duration < 60 * LEAST_MINUTES)
-        warnings.append(f"No minute is usable, so nothing is scored.{short}")
-    elif count < FEW_MINUTES:
-        outcome = " well, so its scores are rough" if p.count() else ", so nothing is scored"
+    rates = (calm[1] if calm else minutes)["hr_mean"].dropna().to_numpy()
+    calm_bpm = float(calm_level(rates[:, None], rates)[0]) if len(rates) else np.nan
+    warnings = _warnings(model, best, minutes, calm is not None, calm_bpm)
+    reached = minutes["start_s"][p.notna()].floordiv(3600).nunique()
+    if hours is None and not asleep.any() and reached > MOST_HOURS_AWAKE:
         warnings.append(
-            f"With {count:.0f} usable min, this recording is too short to normalize{outcome}. "
-            f"Record at least {FEW_MINUTES} minutes, with some rest among them."
+            "This is long enough to include sleep, but none was found. Beside sleep, ordinary "
+            "waking passes for stress, so leave the night out with, say, --hours 8-23."
         )
-    if p.count() and _raised(minutes).sum() < 0.1 * p.count():
-        warnings.append(
-            "The heart rate is level for nearly all of this recording. Scores of those minutes "
-            "magnify small differences, and do not mean stress even above the threshold."
-        )
-    if hours is None and count > LONGEST_AWAKE_MINUTES:
-        warnings.append(
-            "This is long enough to include sleep, beside which ordinary waking passes for stress. "
-            "To compare waking time with itself, score it with, say, --hours 8-23."
-        )
-    if p.count() and minutes["rr_mean"].isna().all():
-        warnings.append(
-            "There are no beat intervals to use, so the scores rest on heart rate alone."
-        )
-    if p.count() and not {"acc", "counts"} & set(best.signals):
-        warnings.append("There is no movement sensor, so walking or exercise will pass for stress.")
-    if model.card.get("simulated"):
-        warnings.append(
-            "The model learned from simulated people, and says nothing about real ones."
-        )
-    minutes = minutes[["start_s", "usable", "reason", "probability", "stress", *HEART]]
-    episodes = _episodes(minutes, threshold, window_s)
+    watched = minutes["active"].notna().to_numpy()
     return Scores(
-        recording=recording, model=model, minutes=minutes, episodes=episodes, warnings=warnings
+        recording=recording,
+        model=model,
+        minutes=minutes[
+            ["start_s", "usable", "reason", "probability", "stress", *HEART, "verdict"]
+        ],
+        episodes=episodes_of(minutes, calm_bpm, watched, threshold, window_s),
+        warnings=warnings,
+        baseline_bpm=calm_bpm if named else None,
     )

@@ -145,18 +145,19 @@ def test_a_short_strong_episode_in_a_calm_day_is_found(channel):
     assert (episodes[["start_s", "end_s"]] / 60).to_numpy().tolist() == [[100, 110]]
 
 
-def test_rest_alone_has_no_episode_and_a_warning(devices):
+def test_rest_alone_has_no_episode(devices):
     for recording in (sk.read(day(60)), sk.read(devices / "rr-text/rest_rri.txt")):
         scores = sk.score(recording)
         assert scores.episodes.empty
-        assert any("level" in warning for warning in scores.warnings)
+        assert scores.minutes["stress"].mean() < 0.1
 
 
-def test_only_the_chosen_hours_are_scored_and_normalized(run, tmp_path):
+def test_only_the_chosen_hours_are_scored_and_normalized(run, saved, tmp_path):
     run("score", EXAM, "--out", tmp_path, "--hours", "22-9")  # The exam begins at 09:05.
-    minutes, whole = pd.read_csv(tmp_path / "minutes.csv"), sk.score(sk.read(EXAM)).minutes
-    assert set(minutes["reason"][30:]) == {"outside the chosen hours"}
-    assert minutes["probability"][:30].mean() > whole["probability"][:30].mean() + 0.1
+    assert set(pd.read_csv(tmp_path / "minutes.csv")["reason"][30:]) == {"outside the chosen hours"}
+    recording = sk.read(day(120, (0, 60)))
+    whole, first = (sk.score(recording, hours=h).minutes["stress"][:60] for h in (None, (0, 1)))
+    assert (whole.mean(), first.mean()) == (1, 0)
 
 
 def test_the_upload_widget_shows_the_sample_then_a_file_or_what_it_needs(ecg):
