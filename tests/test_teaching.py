@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from stresskit import papers, teaching
-from stresskit.teaching._checks import CASES, verdict
+from stresskit.teaching._cases import CASES
+from stresskit.teaching._checks import verdict
 from stresskit.teaching._quiz import questions
 from tools import student
 
@@ -51,6 +52,12 @@ def test_student_copies_hold_no_solution(copies):
         assert not any("<details>" in source for source in sources), path
         removed += len(solutions)
     assert removed > 50
+
+
+def test_student_copies_do_not_link_to_the_guide_that_they_lack(copies):
+    texts = {path.name: path.read_text(encoding="utf-8") for path in copies.glob("*/*")}
+    assert [name for name, text in texts.items() if "guide.md" in text] == []
+    assert "(on the book's website)" in texts["contributing.md"]
 
 
 def test_a_folder_of_students_work_is_never_overwritten(copies):

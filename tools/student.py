@@ -9,6 +9,12 @@ import nbformat
 
 ROOT = Path(__file__).parent.parent
 FOLDED_ANSWER = re.compile(r"<details>.*?</details>", re.DOTALL)
+TO_GUIDE = re.compile(r"\[([^]]*)\]\((?:\.\./teaching/)?guide\.md[^)]*\)")
+
+
+def _for_students(text: str) -> str:
+    """Without links to the instructor's guide, which they do not get."""
+    return TO_GUIDE.sub(r"\1 (on the book's website)", text)
 
 
 def without_solutions(notebook: Any) -> Any:
@@ -22,7 +28,7 @@ def without_solutions(notebook: Any) -> Any:
         elif cell.cell_type == "code":
             cell.outputs = []
         else:
-            cell.source = FOLDED_ANSWER.sub("*What did you find?*", cell.source)
+            cell.source = _for_students(FOLDED_ANSWER.sub("*What did you find?*", cell.source))
         cells.append(cell)
     notebook.cells = cells
     return notebook
@@ -36,7 +42,7 @@ def write(out: Path) -> int:
     for page in pages:
         (copy := out / page.parent.name / page.name).parent.mkdir(exist_ok=True)
         if page.suffix == ".md":
-            copy.write_bytes(page.read_bytes())
+            copy.write_text(_for_students(page.read_text(encoding="utf-8")), encoding="utf-8")
         else:
             nbformat.write(without_solutions(nbformat.read(page, 4)), copy)
     return len(pages)
