@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from stresskit import report
+from stresskit.report._page import lasting
 
 
 def test_a_path_is_offered_read_and_gives_way_to_the_next_upload(tmp_path):
@@ -19,3 +20,19 @@ def test_a_path_is_offered_read_and_gives_way_to_the_next_upload(tmp_path):
     sent = {"type": "", "size": len(content), "last_modified": datetime(2025, 1, 1)}
     button.value = [{"name": "small.txt", "content": memoryview(content), **sent}]
     assert "small.txt" in panel.value
+
+
+def test_one_files_options_do_not_stick_to_the_next(tmp_path):
+    top, more, panel = report.Upload()._live().children
+    path, unit = top.children[1], more.children[0].children[1]
+    (tmp_path / "seconds.txt").write_text("0.80\n0.82\n" * 150)
+    (tmp_path / "milliseconds.txt").write_text("800\n820\n" * 150)
+    path.value, unit.value = str(tmp_path / "seconds.txt"), "s"
+    assert "<iframe" in panel.value
+    path.value = str(tmp_path / "milliseconds.txt")
+    assert (unit.value, "<iframe" in panel.value) == ("", True)
+
+
+def test_a_length_is_rounded_to_the_nearest_minute():
+    shown = [lasting(seconds) for seconds in (0, 45, 299, 3590, 7500)]
+    assert shown == ["0 min", "45 s", "5 min", "1 h 00 min", "2 h 05 min"]

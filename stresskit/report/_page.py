@@ -47,7 +47,7 @@ DATA = {
 
 def lasting(seconds: float) -> str:
     """Such as "45 s", "16 min" or "2 h 05 min"."""
-    hours, minutes = divmod(int(seconds // 60), 60)
+    hours, minutes = divmod(round(seconds / 60) * (seconds >= 59.5), 60)
     if hours:
         return f"{hours} h {minutes:02d} min"
     return f"{minutes} min" if minutes or not seconds else f"{seconds:.0f} s"

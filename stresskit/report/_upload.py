@@ -86,15 +86,16 @@ class Upload:
                 panel.value = f'{markup.STYLE}<div class="sk">{self._markup(file, settings)}</div>'
             bar.layout.visibility = "hidden"
 
-        def uploaded(_: object) -> None:
-            if path.value:
-                path.value = ""  # This updates.
-            else:
-                update()
+        def new_file(change: Any) -> None:
+            for control in (*fields.values(), *[path] * (change.owner is button)):
+                control.unobserve(handlers[control], "value")
+                control.value = ""  # They were meant for the file before.
+                control.observe(handlers[control], "value")
+            update()
 
-        button.observe(uploaded, "value")
-        for control in (path, *fields.values()):
-            control.observe(update, "value")
+        handlers = dict.fromkeys(fields.values(), update) | {button: new_file, path: new_file}
+        for control, handler in handlers.items():
+            control.observe(handler, "value")
         update()
         row = ipywidgets.HBox([*fields.values()], layout={"flex_flow": "row wrap"})
         more = ipywidgets.Accordion([row], titles=["Options, if a message asks for one"])
