@@ -124,9 +124,10 @@ def env() -> None:
 
 
 def lab() -> None:
-    """Open the notebooks in JupyterLab."""
+    """Open the notebooks in JupyterLab, at the welcome page."""
     install("book")
-    run("jupyter", "lab", "notebooks")
+    os.environ["JUPYTER_CONFIG_PATH"] = str(ROOT / ".jupyter")
+    run("jupyter", "lab")
 
 
 def student() -> None:
