@@ -30,6 +30,7 @@ sphinx:
     html_show_search_summary: false # Summaries are fetched, which fails on a site opened from disk.
     html_static_path: [notebooks/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     myst_heading_anchors: 3
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true

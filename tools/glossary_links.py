@@ -6,6 +6,12 @@ from typing import Any
 from docutils import nodes
 
 UNLINKED = (nodes.reference, nodes.literal, nodes.math, nodes.raw, nodes.title, nodes.term)
+# Terms that are everyday words too. Each is linked only in a sentence that also has one of these.
+SENSES = {
+    "clock": re.compile(r"\b(AUC|F1|baselines?|classifier|clock (beats|wins|scores|alone))\b"),
+    "precision": re.compile(r"\b(recall|F1|κ)\b", re.IGNORECASE),
+    "recall": re.compile(r"\b(precision|F1|κ)\b", re.IGNORECASE),
+}
 
 
 def _in_prose(text: Any) -> bool:
@@ -16,6 +22,16 @@ def _in_prose(text: Any) -> bool:
     return in_paragraph and not any(isinstance(each, UNLINKED) for each in ancestors)
 
 
+def first_use(term: str, text: str) -> re.Match[str] | None:
+    """Where a text first has the term in the glossary's sense."""
+    flags = 0 if term.isupper() else re.IGNORECASE
+    for found in re.finditer(rf"(?<![\w-]){re.escape(term)}s?(?![\w-])", text, flags):
+        before, after = text[: found.start()].rpartition(". ")[2], text[found.start() :]
+        if term not in SENSES or SENSES[term].search(before + after.partition(". ")[0]):
+            return found
+    return None
+
+
 def link_first_uses(app: Any, doctree: Any, page: str) -> None:
     """A handler for Sphinx's `doctree-resolved`."""
     objects = app.env.get_domain("std").objects
@@ -23,12 +39,10 @@ def link_first_uses(app: Any, doctree: Any, page: str) -> None:
     prose = [text for text in doctree.findall(nodes.Text) if _in_prose(text)]
     for term in sorted(terms, key=len, reverse=True):
         home, anchor = terms[term]
-        if home == page:
+        if home == page or page.endswith("/bibliography"):  # Its words are in others' titles.
             return
-        flags = 0 if term.isupper() else re.IGNORECASE
-        pattern = re.compile(rf"(?<![\w-]){re.escape(term)}s?(?![\w-])", flags)
         for number, text in enumerate(prose):
-            if found := pattern.search(text):
+            if found := first_use(term, text):
                 address = f"{app.builder.get_relative_uri(page, home)}#{anchor}"
                 link = nodes.reference(
                     "", found[0], internal=True, refuri=address, classes=["sk-term"]

@@ -82,13 +82,21 @@ def _prose(value: Any) -> Iterator[str]:
     yield from _text([*doc["Notes"], "", *doc["Examples"]])
 
 
-def _entry(name: str, value: Any) -> Iterator[str]:
+def _declared(kind: str, signature: str, module: str) -> str:
+    """An object of Sphinx's Python domain, which gives it an anchor and a place in the search."""
+    return f"```{{py:{kind}}} {signature}\n:module: {module}\n:no-contents-entry:\n```"
+
+
+def _entry(module: str, name: str, value: Any) -> Iterator[str]:
     yield f"### `{name}`"
     if not (inspect.isclass(value) or inspect.isfunction(value)):
+        yield _declared("data", name, module)
         yield f"A constant, of the type `{type(value).__name__}`."
         return
     for title, part in {name: value, **members(name, value)}.items():
-        yield f"**`{title}`**" + f"`{_signature(part)}`" * bool(_signature(part))
+        kind = "class" if inspect.isclass(part) else "method" if callable(part) else "property"
+        kind = "function" if inspect.isfunction(value) else kind
+        yield _declared(kind, title + _signature(part), module)
         yield from _prose(part)
 
 
@@ -97,7 +105,7 @@ def api() -> str:
     parts = []
     for module, values in public_names().items():
         parts += [f"## `{module}`", *_prose(importlib.import_module(module))]
-        parts += [part for name, value in values.items() for part in _entry(name, value)]
+        parts += [part for name, value in values.items() for part in _entry(module, name, value)]
     return "\n\n".join(parts)
 
 

@@ -6,6 +6,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
+
 from tools import reference
 from tools.glossary_links import link_first_uses
 
@@ -15,7 +17,7 @@ LAUNCHERS = {
     "colab_url": "https://colab.research.google.com",
 }
 GENERATED = {"<!-- api -->": reference.api, "<!-- data citations -->": reference.data_citations}
-DRAWS = re.compile(r"plots\.figure\(|book\.(table|ledger|recheck)\(")
+DRAWS = re.compile(r"plots\.figure\(|book\.(table|ledger|headlines|recheck)\(")
 TEACHES = re.compile(r"assert|^def |\.fit\(", re.MULTILINE)
 
 
@@ -65,6 +67,15 @@ def _generate(app: Any, page: str, source: list[str]) -> None:
             source[0] = source[0].replace(mark, write())
 
 
+def _note_commands(app: Any, doctree: Any) -> None:
+    """Let the search find each command, at the section that names it."""
+    if app.env.docname.endswith("reference/command-line"):
+        for title in doctree.findall(nodes.title):
+            for name in title.findall(nodes.literal) if "stresskit " in title.astext() else ():
+                command = "stresskit " + name.astext().removeprefix("stresskit ")
+                app.env.get_domain("std").note_object("cli", command, title.parent["ids"][0])
+
+
 def _link_repository(app: Any, config: Any) -> None:
     """With `repository: url:` set in `_config.yml`, pages get launch and source buttons."""
     options = config.html_theme_options
@@ -88,6 +99,8 @@ def setup(app: Any) -> dict[str, Any]:
     app.connect("source-read", _take_kept_outputs)
     app.connect("source-read", _generate)
     app.connect("source-read", _fold_drawing)
+    app.add_crossref_type("cli", "cli", objname="command")
+    app.connect("doctree-read", _note_commands)
     app.connect("doctree-resolved", link_first_uses)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("html-page-context", _name_toggles, priority=900)

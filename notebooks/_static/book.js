@@ -1,0 +1,32 @@
+// A tap on a figure, or Enter, opens its wide version at full size. Another closes it.
+addEventListener("DOMContentLoaded", () => {
+  for (const figure of document.querySelectorAll("img.sk-figure")) {
+    figure.tabIndex = 0;
+    figure.onkeydown = (event) => {
+      if (event.key !== "Enter") return;
+      event.preventDefault(); // Or it would press Close too.
+      figure.click();
+    };
+    figure.onclick = () => {
+      const dialog = Object.assign(document.createElement("dialog"), { className: "sk-zoom" });
+      const close = Object.assign(document.createElement("button"), { textContent: "Close" });
+      dialog.append(close, Object.assign(new Image(), { src: figure.src, alt: figure.alt }));
+      dialog.onclick = () => dialog.close();
+      dialog.onclose = () => dialog.remove();
+      document.body.appendChild(dialog).showModal();
+    };
+  }
+});
+
+// In the search, a public name or a command that is asked for exactly comes first, and of several
+// the shortest. Only the hits of Sphinx's domains have a description.
+addEventListener("DOMContentLoaded", () => {
+  if (!window.Scorer) return;
+  const asked = (new URLSearchParams(location.search).get("q") ?? "").trim().toLowerCase();
+  Scorer.score = ([, title, , description, score]) => {
+    const name = title.toLowerCase();
+    const exact = name === asked || name.endsWith(`.${asked}`) || name === `stresskit ${asked}`;
+    const method = /method|property/.test(description);
+    return description && exact ? 300 - 100 * method - name.length - name.includes(" ") : score;
+  };
+});
