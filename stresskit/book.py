@@ -13,6 +13,7 @@ from stresskit import ledger as _ledger
 from stresskit.errors import DataUnavailableError, StresskitError, check_choice
 from stresskit.papers.common import ALL_LAB_SETS, HEART, LAB_SETS, gain, scores, study_of  # noqa: F401
 from stresskit.plots import Source, markup, source_of
+from stresskit.plots import claims as _claims
 from stresskit.results import Analysis, data_folder
 
 __all__ = ["has", "notice", "sample", "study_of", "table"]
@@ -161,45 +162,20 @@ def about(name: str) -> None:
     markup.Shown(markup.scrolling(f"<table>{rows}</table>", f"About {name}")).display()
 
 
-def _ledger_row(claim: Any, sets: pd.DataFrame) -> str:
-    values = sets[["ours", "low", "high"]].abs()
-    size = values.max(axis=None)
-    digits = 3 if size < 0.2 else 2 if size < 10 else 1 if size < 100 else 0
-    if values["low"].isna().all():  # A count, or a small p-value.
-        digits = 0 if (values["ours"] % 1 == 0).all() else max(digits, 3 * (size < 0.01))
-
-    def number(row: Any) -> str:
-        return markup.with_interval(row.ours, row.low, row.high, digits)
-
-    def small(lines: Iterable[str]) -> str:
-        return "".join(f"<br><small>{escape(line)}</small>" for line in lines if line)
-
-    judged = claim.sets > 1 and claim.test != "score"
-    each = [
-        f"{row.data} {number(row)}" + f", {row.verdict}" * (judged and bool(row.verdict))
-        for row in sets[sets["data"] != ""].itertuples()
-    ]
-    text = f"<b>{escape(claim.claim)}</b>" if claim.headline else escape(claim.claim)
-    whose = f"our test; {claim.source}" if claim.own else claim.source
-    margin = f"Absent if within ±{claim.margin:g}" * pd.notna(claim.margin)
-    return (
-        f'<tr><td class="sk-prose">{text} <i>({escape(whose)})</i>{small([claim.note])}</td>'
-        f'<td class="sk-paper"><span class="sk-{claim.verdict.split()[0]}">{claim.verdict}</span>'
-        f"{small(_ledger.cautions(claim))}</td>"
-        f'<td class="sk-paper">{escape(claim.paper)}</td>'
-        f"<td>{number(claim) if claim.sets else '–'}{small([*each, margin])}</td></tr>"
-    )
-
-
 def ledger(chapter: str, part: str | None = None) -> None:
     """Show a chapter's ledger: all of it, or the claims of `data/claims/<chapter>-<part>.csv`."""
-    claims, sets = _ledger.claims(), _ledger.by_set().groupby(["chapter", "claim"])
+    claims = _ledger.claims()
     check_choice("chapter", chapter, claims["chapter"].unique())
     claims = claims[claims["chapter"] == chapter]
     if part is not None and (claims := claims[claims["part"] == part]).empty:
         raise StresskitError(f"The ledger of {chapter} has no part {part!r}.")
-    titles = ("Claim (headlines in bold)", "Verdict", "Paper", "Ours (95% interval), and each set")
-    head = "".join(f"<th>{title}</th>" for title in titles)
-    body = "".join(_ledger_row(c, sets.get_group((chapter, c.claim))) for c in claims.itertuples())
-    grid = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    markup.Shown(markup.scrolling(grid, "The ledger")).display()
+    _claims.table(_claims.rows(claims)).display()
+
+
+def headlines(chapter: str | None = None) -> None:
+    """Draw the headline claims of one paper or of all, each with a link to its page."""
+    claims = _ledger.claims()
+    if chapter is not None:
+        check_choice("chapter", chapter, claims["chapter"].unique())
+        claims = claims[claims["chapter"] == chapter]
+    _claims.headlines(claims).display()

@@ -24,6 +24,7 @@ PAPERS = {
     "Sarker": "sarker2016",
     "Cho": "cho2019",
 }
+STARTS = PAPERS | {"Ours": "ours"}  # What the workbench can start from.
 RATED = ("simulated", "wearable-stress")  # The named lab sets that have self-reports.
 
 
@@ -47,6 +48,7 @@ def classifier_changes(classifier: Any) -> Changes:
     }
 
 
+_OUR_FEATURES = VARIANTS["ours"]["recipe"].features
 _STEPS = {f"{tenth / 10:g}": tenth / 10 for tenth in range(11)}
 # Each choice's options, as changes to a recipe.
 CHOICES: dict[str, dict[str, Changes]] = {
@@ -55,6 +57,7 @@ CHOICES: dict[str, dict[str, Changes]] = {
         "range check": {"valid_bpm": (30, 220), "beat_rule": "none"},
         "range and cStress's rule": {"valid_bpm": (30, 220), "beat_rule": "cbd"},
         "range and Plarre's rule": {"valid_bpm": (30, 220), "beat_rule": "quartile"},
+        "range and our rule": {"valid_bpm": (30, 220), "beat_rule": "adaptive"},
     },
     "outliers": _field("outliers", {"keep": "none", "winsorize": "winsorize", "trim": "trim"}),
     "scaling": _field(
@@ -80,6 +83,7 @@ CHOICES: dict[str, dict[str, Changes]] = {
             "Mishra's heart (15)": features.HEART_RATE_FEATURES + features.RR_FEATURES,
             "cStress's heart (11)": features.CSTRESS_HEART_FEATURES,
             "Plarre's heart (9)": PLARRE_FEATURES["ECG"],
+            f"our heart ({len(_OUR_FEATURES)})": _OUR_FEATURES,
             "Cho's pulse sequence (20)": features.PULSE_SEQUENCE,
             "heart and skin (23)": features.HEART_RATE_FEATURES
             + features.RR_FEATURES
@@ -109,7 +113,15 @@ CHOICES: dict[str, dict[str, Changes]] = {
             "Cho's network": "network",
         }.items()
     },
-    "temporal": _field("temporal", {"none": "none", "Mishra's network": "mishra"}),
+    "temporal": _field(
+        "temporal",
+        {
+            "none": "none",
+            "Mishra's network": "mishra",
+            "cStress's network": "cstress",
+            "Plarre's accumulation": "plarre",
+        },
+    ),
     "alpha": _field("alpha", _STEPS),
     "beta": _field("beta", _STEPS),
 }
@@ -140,6 +152,12 @@ def holdings(data: Data) -> set[str]:
     }
 
 
+def _intervals_for_pulse(data: Data) -> bool:
+    """In a user's study with no pulse wave, beat intervals stand in for it, as in Cho's chapter."""
+    named = isinstance(data, str) and data in ("simulated", *datasets.names())
+    return not named and holdings(data) & {"beats", "ppg"} == {"beats"}
+
+
 def paper_recipe(paper: str, data: Data) -> Recipe:
     """A paper's `RECIPE` under the common rules, adapted to the sensor as its chapter adapts it.
 
@@ -161,6 +179,8 @@ def paper_recipe(paper: str, data: Data) -> Recipe:
     recipe = recipe.replace(features=heart, labels="protocol", activity=None, min_breathing=None)
     if paper == PAPERS["cStress"] and "hr" in holdings(data):
         recipe = recipe.replace(**WRISTBAND)
+    if paper == PAPERS["Cho"] and _intervals_for_pulse(data):
+        recipe = recipe.replace(source="intervals")
     if paper == PAPERS["Cho"]:  # Every 20 s is dozens of times its own examples, so fewer passes.
         recipe = recipe.replace(grid=dict(recipe.grid) | {"epochs": (10, 2)})
     return recipe
@@ -169,7 +189,8 @@ def paper_recipe(paper: str, data: Data) -> Recipe:
 def untuned(recipe: Recipe) -> Recipe:
     """The recipe with nothing searched, which is many times quicker to score.
 
-    An RBF SVM takes scikit-learn's own C and γ, with the classes weighted equally.
+    An RBF SVM takes scikit-learn's own C and γ, unless the recipe fixes them, and the classes are
+    weighted equally.
 
     Parameters
     ----------
@@ -183,7 +204,28 @@ def untuned(recipe: Recipe) -> Recipe:
     """
     weighs = recipe.classifier == "svm" and not recipe.balance
     first = recipe.grid and {name: values[:1] for name, values in recipe.grid}
-    return recipe.replace(tuning="none", grid=EQUAL_CLASSES if weighs else first)
+    fixed = {name: values for name, values in recipe.grid or () if len(values) == 1}
+    return recipe.replace(tuning="none", grid=fixed | EQUAL_CLASSES if weighs else first)
+
+
+def options_of(choice: str, tuned: Recipe) -> Mapping[str, Changes]:
+    """A choice's options. Those of "tuning" search the grid of the recipe `tuned`."""
+    if choice != "tuning":
+        return CHOICES[choice]
+    return {
+        "none": {"tuning": "none", "grid": untuned(tuned).grid},
+        "nested": {"tuning": "nested", "grid": tuned.grid},
+        "on the reported folds": {"tuning": "published", "grid": tuned.grid},
+    }
+
+
+def idle(choice: str, recipe: Recipe) -> str:
+    """Why no option of a choice can change what this recipe does; or ""."""
+    if choice in ("alpha", "beta") and recipe.temporal == "none":
+        return "there is no temporal layer"
+    pulses = all(str(name).startswith("pp_") for name in recipe.features)
+    early = choice in ("cleaning", "outliers", "scaling", "scope")
+    return "the pulse sequence skips this stage" if pulses and early else ""
 
 
 def unsupported(recipe: Recipe, data: Data) -> str:
@@ -200,6 +242,8 @@ def unsupported(recipe: Recipe, data: Data) -> str:
     if not has_beats and recipe.beat_rule != "none" and streams == {"hr"}:
         return "no RR intervals to clean"
     names = {"resp": "respiration", "eda": "skin conductance", "ppg": "pulse wave"}
+    if recipe.source == "intervals" and _intervals_for_pulse(data):
+        del names["ppg"]
     if lacking := [names[c] for c in recipe.channels() if c in names and c not in held]:
         return f"no {lacking[0]}"
     rated = isinstance(recipe.labels, str) and recipe.labels not in ("protocol", "late_baseline")

@@ -14,40 +14,21 @@ from stresskit.papers.choices import (
     CHOICES,
     GRID,
     PAPERS,
+    STARTS,
+    idle,
+    options_of,
     paper_recipe,
     study_for,
     unsupported,
     untuned,
 )
-from stresskit.papers.common import ALL_LAB_SETS, Data
+from stresskit.papers.common import ALL_LAB_SETS, Data, study_of
 from stresskit.recipe import Recipe
 from stresskit.results import recorded
 
 __all__ = ["five_recipes", "one_change", "specifications"]
 
-# The options that are recorded, one change at a time.
-SINGLE_CHANGES = {
-    "temporal": tuple(CHOICES["temporal"]),
-    "cleaning": tuple(CHOICES["cleaning"]),
-    "outliers": tuple(CHOICES["outliers"]),
-    "scaling": ("none", "mean", "z-score", "winsorized z-score"),
-    "scope": ("the past", "first 5 min"),
-    "window": ("30 s", "120 s"),
-    "features": (
-        "heart rate (7)",
-        "Mishra's heart (15)",
-        "cStress's heart (11)",
-        "Plarre's heart (9)",
-        "heart and skin (23)",
-    ),
-    "labels": ("protocol, late baseline", "rating above own mean"),
-    "classifier": ("logistic", "SVM", "tree", "nearest neighbours"),
-    "alpha": ("0", "0.2", "0.8"),
-    "beta": ("0.2", "0.8", "1"),
-}
-_OTHERS = ("Plarre", "cStress", "Sarker")
-
-
+PEOPLE_SHOWN = 2  # Of each set, whose curves are recorded.
 _DEFAULT = Recipe()
 
 
@@ -95,24 +76,44 @@ def five_recipes(data: Data, paper: str) -> dict[str, Any]:
     return row
 
 
+def curve_of(recipe: Recipe, data: Data, person: str) -> list[float]:
+    """A person's held-out probability of stress in each window, from the recording's start."""
+    windows = result_of(recipe, data).predictions
+    own = windows[windows["person"] == person]
+    return own["probability"].where(own["usable"]).round(3).tolist()
+
+
+def _with_curves(recipe: Recipe, base: Recipe, data: Data) -> dict[str, Any]:
+    row = row_of(recipe, base, data)
+    people = [] if row["reason"] else study_of(data).people[:PEOPLE_SHOWN]
+    return row | {"curves": {person: curve_of(recipe, data, person) for person in people}}
+
+
 @recorded(
-    {"data": ALL_LAB_SETS, "paper": ("Mishra",), "choice": tuple(SINGLE_CHANGES)},
     {
         "data": ALL_LAB_SETS,
-        "paper": _OTHERS,
-        "choice": ("temporal", "outliers", "scaling", "classifier"),
+        "paper": tuple(STARTS),
+        "choice": sorted((*CHOICES, "tuning"), key=lambda choice: choice != "temporal"),
     },
-    {"data": ("simulated",), "paper": ("Mishra", *_OTHERS), "choice": ("temporal", "scaling")},
+    {"data": ("simulated",), "paper": tuple(STARTS), "choice": ("temporal", "scaling")},
 )
 def one_change(data: Data, paper: str, choice: str) -> pd.DataFrame:
-    """An untuned recipe with one choice changed, for each option that the data supports."""
-    base = untuned(paper_recipe(PAPERS[paper], data))
-    idle = choice in ("alpha", "beta") and base.temporal == "none"
-    recipes = {o: base.replace(**CHOICES[choice][o]) for o in SINGLE_CHANGES[choice] if not idle}
+    """An untuned recipe with one choice changed, for each option that the data supports.
+
+    `curves` holds the first people's probabilities of stress, window by window.
+    """
+    tuned = paper_recipe(STARTS[paper], data)
+    base = untuned(tuned)
+    if unsupported(base, data) or idle(choice, base):
+        return pd.DataFrame()
+    recipes = {  # Its own classifier keeps its own settings.
+        option: base if changes.get("classifier") == base.classifier else base.replace(**changes)
+        for option, changes in options_of(choice, tuned).items()
+    }
     return pd.DataFrame(
-        {"option": option, **row_of(recipe, base, data)}
+        {"option": option, **_with_curves(recipe, base, data)}
         for option, recipe in recipes.items()
-        if not (unsupported(base, data) or unsupported(recipe, data))
+        if not unsupported(recipe, data)
     )
 
 
@@ -132,10 +133,10 @@ def recorded_rows() -> dict[tuple[Data, str, str], dict[str, Any]]:
     """Every recorded variant, by its data and the keys of its starting recipe and of itself."""
     tables = (
         five_recipes.full_table(),
-        one_change.full_table(),
         specifications.full_table().assign(paper="Mishra"),
+        one_change.full_table(),  # Last, so that a variant which is in two of them has its curves.
     )
     rows = pd.concat(tables).to_dict("records")
     pairs = {(row["data"], row["paper"]) for row in rows}
-    starts = {(d, p): key_of(untuned(paper_recipe(PAPERS[p], d))) for d, p in pairs}
+    starts = {(d, p): key_of(untuned(paper_recipe(STARTS[p], d))) for d, p in pairs}
     return {(row["data"], starts[row["data"], row["paper"]], row["key"]): row for row in rows}

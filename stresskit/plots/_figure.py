@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from stresskit.plots._phone import narrow
 from stresskit.plots._style import PALETTE, REST, STRESS, UNUSABLE, Source, building_site, source_of
 from stresskit.recording import Recording
 
@@ -24,6 +25,11 @@ STYLE: Any = {
 }
 
 
+def _png(fig: Figure) -> str:
+    fig.savefig(file := io.BytesIO(), format="png", dpi=DPI, facecolor="white")
+    return base64.b64encode(file.getvalue()).decode()
+
+
 class _BookFigure(Figure):
     description = ""
 
@@ -32,17 +38,16 @@ class _BookFigure(Figure):
 
         for ax in self.axes:  # Setting a title resets its size.
             ax.title.set_fontsize(STYLE["axes.titlesize"])
-        file = io.BytesIO()
-        self.savefig(file, format="png", dpi=DPI, facecolor="white")
-        png, width = (
-            base64.b64encode(file.getvalue()).decode(),
-            round(self.get_figwidth() * SHOWN_DPI),
-        )
+        png, width = _png(self), round(self.get_figwidth() * SHOWN_DPI)
         axes = dict.fromkeys(t for ax in self.axes for t in (ax.get_ylabel(), ax.get_xlabel()) if t)
         alt = " ".join((self.description + f" Axes: {'; '.join(axes)}." * bool(axes)).split())
         if building_site():  # The site's builder drops an image's alternative text.
             looks = f'class="sk-figure" width="{width}" alt="{escape(alt)}"'
-            tag = f'<img {looks} src="data:image/png;base64,{png}">'
+            phone = (
+                f'media="(max-width: 600px)" srcset="data:image/png;base64,{_png(narrow(self))}"'
+            )
+            image = f'<img {looks} src="data:image/png;base64,{png}">'
+            tag = f"<picture><source {phone}>{image}</picture>"
             publish_display_data({"text/html": tag})
         else:
             bundle = {"image/png": png, "text/plain": alt}

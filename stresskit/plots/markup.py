@@ -18,6 +18,9 @@ class Shown:
 
     markup: str
 
+    def _markup(self) -> str:
+        return self.markup
+
     def _repr_html_(self) -> str:
         return f'{STYLE}<div class="sk">{self.markup}</div>'
 
@@ -38,10 +41,14 @@ def text_of(value: Any, digits: int = 2) -> str:
     return f"{round(float(value), digits) + 0.0:,.{digits}f}".replace("-", "−")
 
 
-def with_interval(value: float, low: float, high: float, digits: int = 2) -> str:
-    """Such as "0.81 (0.75 to 0.86)"."""
-    span = f" ({text_of(low, digits)} to {text_of(high, digits)})" if low == low else ""
-    return text_of(value, digits) + span
+def with_interval(value: float, low: float, high: float, digits: int = 2, null: float = 0) -> str:
+    """Such as "0.81 (0.75 to 0.86)". An end gets enough digits to tell its side of `null`."""
+
+    def end(x: float) -> str:
+        clear = (n for n in range(digits, digits + 4) if round(float(x), n) != null)
+        return text_of(x, next(clear, digits))
+
+    return text_of(value, digits) + (f" ({end(low)} to {end(high)})" if low == low else "")
 
 
 def interval_of(row: Mapping[str, Any], name: str, digits: int = 2) -> str:

@@ -2,6 +2,7 @@
 
 The website holds a picture for every state of a widget, thousands in all. Matplotlib needs a
 tenth of a second and tens of kilobytes for each; this needs a millisecond and compresses well.
+Only the drawing stretches with the page. Its text, lines and dots keep their size on a phone.
 """
 
 import functools
@@ -18,7 +19,9 @@ from numpy.typing import ArrayLike
 from stresskit.plots import PALETTE, REST, STRESS, UNUSABLE, Source, markup, source_of
 from stresskit.recording import Array, Recording
 
-WIDTH, LEFT, RIGHT, TOP, BOTTOM = 680, 58, 14, 8, 38
+WIDTH = 608  # Of the drawing, before it is stretched.
+MARGINS = 46  # The pixels of a chart's height that go to its x axis.
+DOT = "M10 6h0"  # In a legend.
 Scale = Callable[[ArrayLike], Array]
 Limits = tuple[float, float]
 
@@ -50,6 +53,15 @@ def _floats(*values: ArrayLike) -> list[Array]:
 def _boxes(edges: Array) -> list[str]:
     """A path for each row of left, bottom, right and top."""
     return [f"M{a:g} {b:g}H{c:g}V{d:g}H{a:g}z" for a, b, c, d in edges.tolist()]
+
+
+def outline(x: Array, y: Array, columns: int) -> tuple[Array, Array]:
+    """Few enough points to draw, with every spike kept: the lowest and highest of each stretch."""
+    step = -(-len(y) // columns)
+    rows = np.r_[y, np.full(-len(y) % step, np.nan)].reshape(-1, step)
+    ends = [np.nan_to_num(sign * rows, nan=np.inf).argmin(axis=1) for sign in (1, -1)]
+    kept = np.unique(ends + step * np.arange(len(rows)))
+    return x[kept], y[kept]
 
 
 class Chart:
@@ -88,9 +100,10 @@ class Chart:
     ) -> None:
         self._xticks = list(xticks)
         self._title, self._x, self._y, self._source = title, x, y, source_of(data)
-        self._xlim = xlim or ((-0.6, len(categories) - 0.4) if len(categories) else None)
-        self._ylim, self._categories, self._height = ylim, list(categories), height
+        self._xlim = xlim or ((-0.5, len(categories) - 0.5) if len(categories) else None)
+        self._ylim, self._categories, self._height = ylim, list(categories), height - MARGINS
         self._layers: list[Callable[[Scale, Scale], str]] = []
+        self._dots: list[Callable[[Scale, Scale], str]] = []  # On top, and whole at an edge.
         self._xs: list[Array] = []
         self._ys: list[Array] = []
         self._legend: dict[str, str] = {}
@@ -110,7 +123,8 @@ class Chart:
     def _add(
         self, path: Callable[[Scale, Scale], str], paint: str, label: str | None, key: str
     ) -> "Chart":
-        self._layers.append(lambda sx, sy: f'<path {paint} d="{path(sx, sy)}"/>')
+        layers = self._dots if key == DOT else self._layers
+        layers.append(lambda sx, sy: f'<path {paint} d="{path(sx, sy)}"/>')
         if label:
             self._legend[label] = f'<path {paint} d="{key}"/>'
         return self
@@ -187,12 +201,12 @@ class Chart:
         xs, ys = self._fit(x, y)
 
         def path(sx: Scale, sy: Scale) -> str:
-            known = np.isfinite(xs + ys)
-            dots = np.c_[sx(xs[known]), sy(ys[known])].tolist()
-            return "".join(f"M{a:g} {b:g}h0" for a, b in dots)
+            dots = np.c_[sx(xs), sy(ys)]
+            inside = ((dots >= 0) & (dots <= (WIDTH, self._height))).all(axis=1)
+            return "".join(f"M{a:g} {b:g}h0" for a, b in dots[inside].tolist())
 
         return self._add(
-            path, f'stroke="{self._colour(colour)}" stroke-width="{size:g}"', label, "M10 6h0"
+            path, f'stroke="{self._colour(colour)}" stroke-width="{size:g}"', label, DOT
         )
 
     def bars(
@@ -369,9 +383,11 @@ class Chart:
 
         self._layers.append(cells)
         self._ylim = self._ylim or (ys[0] - dy / 2, ys[-1] + dy / 2)
+        beyond = {0: "≤ " * bool((values < low).any()), 63: "≥ " * bool((values > high).any())}
         for level in (0, 21, 42, 63):
             key = f'<path fill="{_shades()[level]}" d="M4 0H16V12H4z"/>'
-            self._legend[f"{label} {low + (high - low) * level / 63:.2f}"] = key
+            value = low + (high - low) * level / 63
+            self._legend[f"{label} {beyond.get(level, '')}{value:.2f}"] = key
         return self
 
     def _markup(self) -> str:
@@ -379,7 +395,7 @@ class Chart:
             self._xlim or _limits(self._xs, 0),
             self._ylim or _limits(self._ys, 0.05),
         )
-        width, height = WIDTH - LEFT - RIGHT, self._height - TOP - BOTTOM
+        width, height = WIDTH, self._height
 
         def sx(values: ArrayLike) -> Array:
             return np.round((np.asarray(values) - x0) / (x1 - x0) * width, 1)
@@ -387,22 +403,21 @@ class Chart:
         def sy(values: ArrayLike) -> Array:
             return np.round((y1 - np.asarray(values)) / (y1 - y0) * height, 1)
 
-        def text(x: object, y: object, words: str, more: str = "") -> str:
-            return f'<text x="{x}" y="{y}"{more}>{escape(words)}</text>'
+        def stretched(layers: list[Callable[[Scale, Scale], str]], kind: str) -> str:
+            box = f'class="{kind}" viewBox="0 0 {width} {height}" preserveAspectRatio="none"'
+            return f"<svg {box}>{''.join(layer(sx, sy) for layer in layers)}</svg>"
 
-        across = self._xticks or list(enumerate(self._categories)) or _ticks(x0, x1, 9)
-        up = _ticks(y0, y1, max(3, height // 32))
-        xs, ys = sx([x for x, _ in across]).tolist(), sy([y for y, _ in up]).tolist()
-        grid = "".join(f"M0 {y:g}H{width}" for y in ys)
-        labels = [
-            *(text(x, height + 15, str(words)) for x, (_, words) in zip(xs, across, strict=True)),
-            *(
-                text(-5, y, words, ' dy="4" text-anchor="end"')
-                for y, (_, words) in zip(ys, up, strict=True)
-            ),
-            text(width / 2, height + 33, self._x),
-            text(-height / 2, 13 - LEFT, self._y, ' transform="rotate(-90)"'),
-        ]
+        across = self._xticks or ([] if self._categories else _ticks(x0, x1, 9))
+        up = [(sy(y), words) for y, words in _ticks(y0, y1, max(3, height // 32))]
+        grid = "".join(f"M0 {y:g}H{width}" for y, _ in up)
+        frame = f'<path stroke="#8883" d="{grid}"/><path fill="none" stroke="#888" '
+        frame += f'd="M0 0V{height}H{width}"/>'
+        ticks = "".join(
+            f'<text x="{sx(x) / width:.1%}" y="{height + 15}">{escape(str(words))}</text>'
+            for x, words in across
+        )
+        levels = "".join(f'<text x="-5" y="{y + 4:g}">{words}</text>' for y, words in up)
+        names = "".join(f"<span>{escape(str(name))}</span>" for name in self._categories)
         legend = "".join(
             '<span><svg width="20" height="12" stroke-linecap="round" aria-hidden="true">'
             f"{key}</svg>{escape(label)}</span>"
@@ -410,14 +425,14 @@ class Chart:
         )
         return (
             f'{markup.heading(self._title, self._source)}<p class="sk-legend">{legend}</p>'
-            f'<div class="sk-plot" tabindex="0"><svg viewBox="0 0 {WIDTH} {self._height}" '
-            f'role="img" aria-label="{escape(f"{self._title}. Axes: {self._y}; {self._x}.")}">'
-            f'<g transform="translate({LEFT} {TOP})" text-anchor="middle">'
-            f'<path stroke="#8883" d="{grid}"/><svg x="0" y="0" width="{width}" height="{height}" '
-            f'stroke-linecap="round" stroke-linejoin="round">'
-            f"{''.join(layer(sx, sy) for layer in self._layers)}</svg>"
-            f'<path fill="none" stroke="#888" d="M0 0V{height}H{width}"/>'
-            f"{''.join(labels)}</g></svg></div>"
+            f'<div class="sk-plot"><svg height="{height}" stroke-linecap="round" '
+            f'stroke-linejoin="round" text-anchor="middle" role="img" '
+            f'aria-label="{escape(f"{self._title}. Axes: {self._y}; {self._x}.")}">'
+            f"{stretched([lambda *_: frame], 'sk-whole')}{stretched(self._layers, 'sk-cut')}"
+            f'{stretched(self._dots, "sk-whole")}<g text-anchor="end">{levels}</g>'
+            f'<g class="{"sk-many" * (len(across) > 6)}">{ticks}</g>'
+            f'<text x="{-height / 2:g}" y="-40" transform="rotate(-90)">{escape(self._y)}</text>'
+            f'</svg><div class="sk-names">{names}</div><p>{escape(self._x)}</p></div>'
         )
 
     def _repr_html_(self) -> str:

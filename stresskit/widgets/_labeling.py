@@ -39,6 +39,11 @@ def strategies(data: Data) -> dict[str, str]:
     return {WORDING[s][0]: s for s in possible if (data, s) != ("nurse", "late_baseline")}
 
 
+def first_strategy(data: Data) -> str:
+    """One that has a threshold to move."""
+    return "zscore" if "zscore" in strategies(data).values() else "late_baseline"
+
+
 def thresholds(strategy: str) -> dict[str, float | None]:
     unit = WORDING[strategy][1]
     if strategy in CLUSTERINGS:
@@ -102,7 +107,7 @@ def labeling(study: Study | None = None) -> Widget:
         "mishra2020.labeling",
         controls={
             "data": data_choice(study),
-            "strategy": Choice("Strategy", strategies),
+            "strategy": Choice("Strategy", strategies, start=first_strategy),
             "threshold": Slider(
                 "Threshold",
                 thresholds,

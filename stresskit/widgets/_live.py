@@ -1,6 +1,8 @@
 """A widget with a kernel behind it."""
 
 import contextlib
+import re
+from html import unescape
 from typing import Any
 
 import ipywidgets
@@ -9,7 +11,30 @@ import pandas as pd
 from stresskit.errors import StresskitError
 from stresskit.plots import markup
 from stresskit.progress import listening
-from stresskit.widgets._panels import Panels, Slider, State, pinned_markup
+from stresskit.widgets._panels import MORE, Panels, Slider, State, pinned_markup
+
+INTERRUPTED = "Interrupted before this was ready. Move a control to go on."
+# An ipywidgets list cannot disable an option. So it gets a class for each, which this script obeys.
+DISABLER = """
+(window.skDisabler ??= new MutationObserver(() => {
+  for (const option of document.querySelectorAll(".sk-live .widget-dropdown option"))
+    option.disabled = !!option.closest(`.sk-off-${option.index}`);
+})).observe(document.body, { subtree: true, childList: true, attributeFilter: ["class"] });
+"""
+
+
+def _matching(html: str, search: str) -> str:
+    """Without the rows of its tables that lack one of these words."""
+
+    def kept(row: re.Match[str]) -> str:
+        text = unescape(re.sub("<[^>]*>", "", row[0])).lower()
+        return row[0] * all(word in text for word in search.lower().split())
+
+    return re.sub("<tr><td.*?</tr>", kept, html)
+
+
+def _row() -> Any:
+    return ipywidgets.HBox(layout={"flex_flow": "row wrap"})
 
 
 class Live:
@@ -18,21 +43,30 @@ class Live:
     def __init__(self, widget: Panels) -> None:
         self.widget, self.busy = widget, False
         self.inputs: dict[str, Any] = {}
+        looks = {"style": {"description_width": "initial"}, "layout": {"width": "auto"}}
         for name, control in widget._controls.items():
-            looks = {"description": control.label, "style": {"description_width": "initial"}}
             self.inputs[name] = (
                 ipywidgets.SelectionSlider(options=[""], continuous_update=False, **looks)
                 if isinstance(control, Slider)
-                else ipywidgets.Dropdown(layout={"width": "auto"}, **looks)
+                else ipywidgets.Dropdown(**looks)
             )
+            self.inputs[name].description = control.label
             self.inputs[name].observe(self.update, "index")
+        self.search = ipywidgets.Text(description=widget._search or "", **looks)
+        self.search.observe(self.update, "value")
         self.panels = [ipywidgets.HTML() for _ in widget._panels]
         self.drawn: dict[tuple[int, ...], str] = {}
         self.notice, self.last = ipywidgets.HTML(), State()
         self.bar = ipywidgets.FloatProgress(description="Computing", max=1)
-        controls = ipywidgets.HBox([*self.inputs.values()], layout={"flex_flow": "row wrap"})
+        self.shown, self.folded = _row(), _row()
+        self.more = ipywidgets.Accordion([self.folded], titles=[MORE])
+        script = {"output_type": "display_data", "data": {"application/javascript": DISABLER}}
+        setup = (
+            ipywidgets.HTML(markup.STYLE),
+            ipywidgets.Output(outputs=[script | {"metadata": {}}]),
+        )
         self.box = ipywidgets.VBox(
-            [ipywidgets.HTML(markup.STYLE), controls, self.notice, self.bar, *self.panels]
+            [*setup, self.shown, self.more, self.notice, self.bar, *self.panels]
         )
         self.pinned: dict[tuple[int, ...], pd.DataFrame] = {}
         if widget._pin:
@@ -49,22 +83,33 @@ class Live:
         state: State = {}
         for name, control in self.inputs.items():
             labels, _, start = self.widget._options(name, state)
+            unavailable = self.widget._unavailable(name, state)
             if list(control.options) != labels:
                 # A list that still begins the same way keeps its choice, if it can.
                 alike = (
                     isinstance(control, ipywidgets.Dropdown) and labels[0] in control.options[:1]
                 )
-                kept = labels.index(control.value) if alike and control.value in labels else 0
+                kept = labels.index(control.value) if alike and control.value in labels else start
                 control.options = labels
-                control.index = kept or start
-            elif control.index in self.widget._unavailable(name, state):
-                # An ipywidgets list cannot grey an option out, so refuse it and step back.
+                control.index, control.disabled = kept, len(labels) < 2
+                control._dom_classes = [f"sk-off-{place}" for place in unavailable]
+                idle = control.disabled and isinstance(control, ipywidgets.Dropdown)
+                control.layout.display = "none" if idle else None
+            elif control.index in unavailable:  # Where scripts do not run, refuse and step back.
                 refusal = markup.note(f"Not available with this data. {labels[control.index]}.")
                 self.notice.value = f'<div class="sk">{refusal}</div>'
                 control.index = self.last[name]
+            if control in self.shown.children and self.widget._folded(name, state):
+                control.index = start
             state[name] = control.index
         self.last = state
         return state
+
+    def arrange(self, state: State) -> None:
+        folded = [c for name, c in self.inputs.items() if self.widget._folded(name, state)]
+        shown = [control for control in self.inputs.values() if control not in folded]
+        self.shown.children = shown + [self.search] * bool(self.widget._search)
+        self.folded.children, self.more.layout.display = folded, None if folded else "none"
 
     def pin(self, _: object = None) -> None:
         with contextlib.suppress(StresskitError):  # The panels already say what is wrong.
@@ -78,6 +123,17 @@ class Live:
     def show_progress(self, done: int, total: int) -> None:
         self.bar.value = done / max(total, 1)
 
+    def draw(self, state: State) -> None:
+        keys = [(n, *(state[c] for c in inputs)) for n, inputs in enumerate(self.widget._inputs)]
+        for holder, key in zip(self.panels, keys, strict=True):
+            if key not in self.drawn:
+                holder.value = ""  # Never an old picture, or an old file, under new settings.
+        for holder, key, panel in zip(self.panels, keys, self.widget._panels, strict=True):
+            if key not in self.drawn:
+                self.drawn[key] = self.widget._render(panel, state)
+            shown = _matching(self.drawn[key], self.search.value)
+            holder.value = f'<div class="sk sk-panel">{shown}</div>'
+
     def update(self, _: object = None) -> None:
         if self.busy:  # Setting a control's options calls this again.
             return
@@ -85,12 +141,11 @@ class Live:
         self.notice.value = ""
         try:
             with listening(self.show_progress):
-                state = self.state()
-                for number, panel in enumerate(self.widget._panels):
-                    key = (number, *(state[name] for name in self.widget._inputs[number]))
-                    if key not in self.drawn:
-                        self.panels[number].value = ""  # Never an old picture under new settings.
-                        self.drawn[key] = self.widget._render(panel, state)
-                    self.panels[number].value = f'<div class="sk sk-panel">{self.drawn[key]}</div>'
+                self.arrange(state := self.state())
+                self.draw(state)
+        except KeyboardInterrupt:
+            if not self.last:  # It has not been shown yet, so the cell itself should stop.
+                raise
+            self.notice.value = f'<div class="sk">{markup.note(INTERRUPTED)}</div>'
         finally:
             self.busy, self.bar.layout.visibility = False, "hidden"

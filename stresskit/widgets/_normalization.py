@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from stresskit.errors import StresskitError
 from stresskit.features import Stream
@@ -11,8 +10,8 @@ from stresskit.papers.common import Data, study_of
 from stresskit.papers.mishra2020 import FIXED_SETTINGS, heart
 from stresskit.pipeline import prepare
 from stresskit.plots import PALETTE, UNUSABLE
-from stresskit.recording import Array, Recording, Study
-from stresskit.widgets._chart import Chart
+from stresskit.recording import Recording, Study
+from stresskit.widgets._chart import Chart, outline
 from stresskit.widgets._panels import Choice
 from stresskit.widgets._readouts import score_readouts
 from stresskit.widgets._sources import data_choice, person_choice, takes_folder
@@ -26,20 +25,15 @@ def _rate(recording: Recording, outliers: str, scaling: str) -> Stream | None:
     return prepare(FIXED_SETTINGS.replace(outliers=outliers, scaling=scaling), recording).get("hr")
 
 
-def _outline(stream: Stream) -> tuple[Array, Array]:
-    """Few enough points to draw, with every spike kept."""
-    step = -(-len(stream.values) // COLUMNS)
-    groups = pd.Series(stream.values).groupby(np.arange(len(stream.values)) // step)
-    return np.repeat(stream.times[::step] / 60, 2), np.c_[groups.min(), groups.max()].ravel()
-
-
 def _trace(data: Data, person: str, outliers: str, scaling: str, title: str, colour: str) -> Chart:
     recording = study_of(data)[person]
     if (rate := _rate(recording, outliers, scaling)) is None:
         raise StresskitError(f"{person} has no usable heart rate.")
     y, xlim = f"Heart rate ({UNITS[scaling]})", (0, recording.duration / 60)
     chart = Chart(title, x="Minutes", y=y, data=data, xlim=xlim, height=160)
-    return chart.tasks(recording).line(*_outline(rate), colour=colour, width=1.2)
+    return chart.tasks(recording).line(
+        *outline(rate.times / 60, rate.values, COLUMNS), colour=colour, width=1.2
+    )
 
 
 def before(data: Data, person: str) -> Chart:

@@ -1,5 +1,6 @@
 """Controls, and panels that are pure functions of them."""
 
+import functools
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -17,6 +18,7 @@ Options = Sequence[Any] | Mapping[str, Any]
 State = dict[str, int]  # The position of each control among its options.
 Panel = Callable[..., Any]
 
+MORE = "More choices"
 NO_DATA = (
     "This panel draws on the recordings, which are not on this computer. "
     "`stresskit data fetch` downloads them."
@@ -29,6 +31,8 @@ class Choice:
 
     `options` lists values, or maps what is shown to the value. It and `start` may be functions
     whose argument names are earlier controls. The website offers only the first `on_site` options.
+    A control is put under "More choices" while `folded`, which may be such a function too, is true.
+    It goes back to its start as it is put there.
     """
 
     label: str
@@ -36,6 +40,7 @@ class Choice:
     _: KW_ONLY
     start: Any = None
     on_site: int | None = None
+    folded: bool | Callable[..., bool] = False
 
 
 @dataclass(frozen=True)
@@ -50,14 +55,20 @@ class Unavailable:
     reason: str
 
 
-def reading(names: Sequence[str], function: Callable[..., Any]) -> Panel:
-    """A panel that passes the controls of these names to `function`, by keyword."""
+def reading(
+    names: Sequence[str], function: Callable[..., Any], on_site: Callable[..., bool] | None = None
+) -> Panel:
+    """A panel that passes the controls of these names to `function`, by keyword.
+
+    The website holds its picture only where `on_site`, which takes the same, is true.
+    """
 
     def panel(**values: Any) -> Any:
         return function(**values)
 
     parameters = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in names]
     panel.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    panel.on_site = on_site and reading(names, on_site)  # type: ignore[attr-defined]
     return panel
 
 
@@ -65,14 +76,17 @@ def pinned_markup(rows: pd.DataFrame) -> str:
     return markup.table(rows, "Pinned") + Download("pinned.csv", csv_text(rows))._markup()
 
 
-def _arguments(function: Any) -> list[str]:
-    if not callable(function):
-        return []
+@functools.lru_cache(maxsize=256)  # The site's build asks tens of thousands of times.
+def _required(function: Any) -> list[str]:
     return [p.name for p in inspect.signature(function).parameters.values() if p.default is p.empty]
 
 
+def _arguments(function: Any) -> list[str]:
+    return _required(function) if callable(function) else []
+
+
 def _markup(shown: Any) -> str:
-    if isinstance(shown, Chart | Code | Download):
+    if isinstance(shown, Chart | Code | Download | markup.Shown):
         return shown._markup()
     if isinstance(shown, pd.DataFrame):
         return markup.table(shown)
@@ -94,9 +108,10 @@ class Panels:
         panels: Sequence[Panel],
         pin: Panel | None = None,
         on_site: Callable[[], Iterable[Mapping[str, Any]]] | None = None,
+        search: str | None = None,
     ) -> None:
         self.name, self._controls, self._panels = name, dict(controls), list(panels)
-        self._pin, self._on_site = pin, on_site
+        self._pin, self._on_site, self._search = pin, on_site, search
         self._parents: dict[str, list[str]] = {}
         for key, control in self._controls.items():
             self._parents[key] = self._with_parents(
@@ -135,6 +150,9 @@ class Panels:
         values = self._options(name, state)[1]
         return [place for place, value in enumerate(values) if isinstance(value, Unavailable)]
 
+    def _folded(self, name: str, state: State) -> bool:
+        return self._call(self._controls[name].folded, state)
+
     def _site_labels(self, name: str, state: State) -> list[str]:
         labels, _, start = self._options(name, state)
         return labels[: max(self._controls[name].on_site or len(labels), start + 1)]
@@ -147,11 +165,11 @@ class Panels:
             if position not in self._unavailable(names[0], state):
                 yield from self._site_states(names[1:], state | {names[0]: position})
 
-    def _state(self, values: Mapping[str, Any]) -> State:
+    def _state(self, values: Mapping[str, Any], names: Sequence[str] | None = None) -> State:
         for name in values:
             check_choice("control", name, self._controls)
         state: State = {}
-        for name in self._controls:
+        for name in names or self._controls:
             labels, options, state[name] = self._options(name, state)
             if name in values:
                 if values[name] not in options:

@@ -1,15 +1,23 @@
-// Shows what Python drew for the controls' positions. It computes nothing.
+// Shows what Python drew for the controls' positions, and keeps those in the page's address.
+// It computes nothing.
 (async (root) => {
+  const title = root.dataset.widget;
+  const twins = [...document.querySelectorAll(".sk-widget")].filter((w) => w.dataset.widget === title);
+  root.id = title.split(".").at(-1) + (twins.indexOf(root) || "") + "-widget";
+  const prefix = root.id.replace(/-widget$/, ".");
   const bytes = Uint8Array.from(atob(root.dataset.table), (c) => c.charCodeAt(0));
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   const table = await new Response(stream).json();
-  const fields = [...root.querySelectorAll(".sk-controls select, .sk-controls input")];
-  const panels = [...root.querySelectorAll(".sk-panel")];
+  const all = (selector) => [...root.querySelectorAll(selector)];
+  const written = all(".sk-controls :is(select, [type=range])");
+  const fields = table.controls.map(({ name }) => written[table.order.indexOf(name)]);
+  const [search] = all("[type=search]");
+  const [pinButton, clearButton] = all(".sk-pins button");
+  const [rows, panels] = [all(".sk-controls"), all(".sk-panel")];
   const positions = () => fields.map((field) => field.value);
   const lookUp = (part, at = positions()) => part.states[part.inputs.map((i) => at[i]).join()];
   const leads = (i) => table.controls.some((control) => control.inputs.includes(i));
-  const [pinButton, clearButton] = root.querySelectorAll(".sk-pins button");
-  const pinned = new Map();
+  const pinned = new Map(); // The settings of each pin, and its row.
   const offered = [];
   const shown = [];
 
@@ -22,8 +30,14 @@
       offered[i] = labels;
       if (field.type === "range") field.max = labels.length - 1;
       else field.replaceChildren(...labels.map((label, n) => new Option(label, n)));
-      field.value = kept > 0 ? kept : start;
-      field.disabled = false;
+      field.value = kept < 0 ? start : kept;
+      field.disabled = labels.length < 2;
+    }
+    const folded = lookUp(table.controls[i].folded);
+    if (field.parentNode.parentNode !== rows[+folded]) {
+      const next = fields.slice(i + 1).find((other) => rows[+folded].contains(other));
+      rows[+folded].insertBefore(field.parentNode, next?.parentNode);
+      if (folded) field.value = start;
     }
     if (field.type === "range") {
       field.parentNode.querySelector("b").textContent = labels[field.value];
@@ -35,11 +49,28 @@
   function disable(field, i) {
     const [labels, start, unavailable] = lookUp(table.controls[i]);
     [...(field.options ?? [])].forEach((option, n) => {
-      const stored = table.panels.every((p) => lookUp(p, positions().with(i, n)) !== undefined);
+      const at = positions().with(i, n);
+      const stored = table.panels.every((p) => !p.inputs.includes(i) || lookUp(p, at) !== undefined);
       const live = !(stored || leads(i) || n === start || unavailable.includes(n));
       option.disabled = live || unavailable.includes(n);
       option.textContent = labels[n] + (live ? ": needs a kernel" : "");
     });
+  }
+
+  function filter() {
+    const words = search.value.toLowerCase().split(/\s+/);
+    for (const row of all(".sk-panel tbody tr")) {
+      row.hidden = !words.every((word) => row.textContent.toLowerCase().includes(word));
+    }
+  }
+
+  function showPins() {
+    const [markup, lines] = [0, 1].map((n) => [...pinned.values()].map((row) => row[n]).join(""));
+    const [holder] = all(".sk-pinned");
+    holder.innerHTML = pinned.size ? table.pin.frame : "";
+    if (!pinned.size) return;
+    holder.querySelector("tbody").innerHTML = markup;
+    holder.querySelector("a").href += encodeURIComponent(lines);
   }
 
   function update() {
@@ -49,23 +80,62 @@
       const number = lookUp(table.panels[i]) ?? (i ? table.blank : table.absent);
       if (shown[i] !== number) panel.innerHTML = table.fragments[(shown[i] = number)];
     });
+    if (search) filter();
     if (pinButton) pinButton.disabled = !lookUp(table.pin);
   }
 
-  function showPins() {
-    const [markup, lines] = [0, 1].map((n) => [...pinned.values()].map((row) => row[n]).join(""));
-    const holder = root.querySelector(".sk-pinned");
-    holder.innerHTML = pinned.size ? table.pin.frame : "";
-    if (!pinned.size) return;
-    holder.querySelector("tbody").innerHTML = markup;
-    holder.querySelector("a").href += encodeURIComponent(lines);
+  // The controls that have left their start, by the options' labels, so that a link outlives a build.
+  function settings() {
+    const named = table.controls.map(({ name }, i) => [name, offered[i][fields[i].value]]);
+    return new URLSearchParams(named.filter((_, i) => +fields[i].value !== lookUp(table.controls[i])[1]));
+  }
+
+  // Text from the address only ever picks among the options. Anything else is ignored.
+  function restore(query, prefix = "") {
+    fields.forEach((field, i) => {
+      offer(field, i);
+      const [labels, start, unavailable] = lookUp(table.controls[i]);
+      const asked = labels.indexOf(query.get(prefix + table.controls[i].name));
+      field.value = asked < 0 || unavailable.includes(asked) ? start : asked;
+    });
+  }
+
+  function pin() {
+    if (lookUp(table.pin)) pinned.set(settings().toString(), lookUp(table.pin));
+  }
+
+  function remember() {
+    const address = new URL(location);
+    const query = address.searchParams;
+    [...query.keys()].filter((key) => key.startsWith(prefix)).forEach((key) => query.delete(key));
+    settings().forEach((label, name) => query.set(prefix + name, label));
+    pinned.forEach((_, each) => query.append(prefix + "pin", each));
+    if (search?.value) query.set(prefix + "search", search.value);
+    if (address.search !== location.search) history.replaceState(history.state, "", address);
+    all(".sk-foot a")[0].href = `${address.search}#${encodeURIComponent(root.id)}`;
+    if (pinButton) showPins();
+  }
+
+  function open(query) {
+    for (const each of pinButton ? query.getAll(prefix + "pin") : []) {
+      restore(new URLSearchParams(each));
+      pin();
+    }
+    restore(query, prefix);
+    if (search) search.value = query.get(prefix + "search") ?? "";
+    update();
+    if (all(".sk-more select").some((field) => field.selectedIndex > 0)) all(".sk-more")[0].open = true;
+    remember();
   }
 
   if (pinButton) {
-    pinButton.onclick = () => showPins(pinned.set(positions().join(), lookUp(table.pin)));
-    clearButton.onclick = () => showPins(pinned.clear());
+    pinButton.onclick = () => remember(pin());
+    clearButton.onclick = () => remember(pinned.clear());
   }
+  all(".sk-foot button")[0].onclick = () => open(new URLSearchParams());
+  written.forEach((field) => field.setAttribute("autocomplete", "off")); // Or Back would set it too.
   root.addEventListener("input", update);
-  update();
+  root.addEventListener("change", remember);
+  open(new URLSearchParams(location.search));
   root.dataset.ready = "true";
 })(document.currentScript.parentNode);

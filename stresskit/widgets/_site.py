@@ -1,6 +1,7 @@
 """A widget for the website: every state of every panel, and a script that looks one up."""
 
 import base64
+import contextlib
 import gzip
 import json
 import re
@@ -9,12 +10,16 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from stresskit.errors import StresskitError
 from stresskit.io import csv_text
 from stresskit.plots import markup
-from stresskit.widgets._panels import Panels, Slider, State, _arguments, pinned_markup
+from stresskit.widgets._panels import MORE, Panel, Panels, Slider, State, _arguments, pinned_markup
 
 ABSENT = "The website does not hold this combination. Run the page in JupyterLab to compute it."
+CSV_ROW = r'(?:"[^"]*"|[^"\n])*\n'  # A quoted cell may hold a line break.
+FOOT = '<p class="sk-foot"><a href="">Link to these settings</a><button>Reset</button></p>'
 PINS = (
     '<div class="sk-pins"><button type="button" disabled>Pin this variant</button>'
     '<button type="button">Clear</button></div><div class="sk-pinned"></div>'
@@ -32,56 +37,89 @@ def _control(widget: Panels, name: str, state: State) -> str:
         place = f'min="0" max="{len(labels) - 1}" value="{state[name]}"'
         field = f'<input type="range" {place} aria-label="{label}" disabled>'
         return f"<label><span>{label}: <b>{chosen}</b></span>{field}</label>"
-    return f"<label>{label}<select disabled><option>{chosen}</option></select></label>"
+    field = f'<select aria-label="{label}" disabled><option>{chosen}</option></select>'
+    return f"<label>{label}{field}</label>"
 
 
 def _states(widget: Panels, names: Sequence[str], listed: list[State] | None) -> dict[str, State]:
     """The states that the site holds for these controls, by key."""
-    states = widget._site_states(names, {}) if listed is None else listed
+    listed = [{}] if listed is None else listed
+    parts = {_key(part := {n: state[n] for n in names if n in state}): part for state in listed}
+    states = (
+        state
+        for part in parts.values()
+        for state in widget._site_states([name for name in names if name not in part], part)
+    )
     return {_key({name: state[name] for name in names}): state for state in states}
+
+
+def _listed(widget: Panels) -> list[State] | None:
+    """The widget's own list of settings, as positions of the controls that any of them names."""
+    if widget._on_site is None:
+        return None
+    settings = list(widget._on_site())
+    names = widget._with_parents([name for values in settings for name in values])
+    return [widget._state(values, names) for values in settings]
+
+
+def site_panel(widget: Panels, panel: Panel, state: State) -> str:
+    held = widget._call(getattr(panel, "on_site", None) or True, state)
+    return widget._render(panel, state) if held else markup.note(ABSENT)
 
 
 def _pins(widget: Panels, listed: list[State] | None) -> dict[str, Any]:
     """Each state's row, as HTML and as CSV, and the empty table that the script puts them in."""
-    names, frame, rows = widget._with_parents(_arguments(widget._pin)), "", {}
+    names, rows = widget._with_parents(_arguments(widget._pin)), {}
     for key, state in _states(widget, names, listed).items():
-        try:
-            row = widget._call(widget._pin, state)
-        except StresskitError:
-            continue
-        frame = frame or pinned_markup(row.iloc[:0])
-        cells = re.findall("<tbody>(.*)</tbody>", markup.table(row), re.S)[0]
-        rows[key] = cells, csv_text(row).partition("\n")[2]
+        with contextlib.suppress(StresskitError):
+            rows[key] = widget._call(widget._pin, state)
+    table = pd.concat([*rows.values()] or [pd.DataFrame()], ignore_index=True)
+    cells = re.findall("<tr>.*?</tr>", markup.table(table), re.S)[1:]
+    lines = re.findall(CSV_ROW, csv_text(table))[1:]
     return {
         "inputs": [list(widget._controls).index(n) for n in names],
-        "states": rows,
-        "frame": frame,
+        "states": dict(zip(rows, zip(cells, lines, strict=True), strict=True)),
+        "frame": pinned_markup(table.iloc[:0]),
     }
 
 
+def _by_state(widget: Panels, names: Sequence[str], value: Any) -> dict[str, Any]:
+    """`value(state)` for each state of these controls, as the script looks it up."""
+    return {
+        "inputs": [list(widget._controls).index(name) for name in names],
+        "states": {_key(state): value(state) for state in widget._site_states(names, {})},
+    }
+
+
+def _offers(widget: Panels, name: str) -> dict[str, Any]:
+    def offer(state: State) -> list[Any]:
+        start = widget._options(name, state)[2]
+        return [widget._site_labels(name, state), start, widget._unavailable(name, state)]
+
+    folds = widget._with_parents(_arguments(widget._controls[name].folded))
+    folded = _by_state(widget, folds, lambda state: widget._folded(name, state))
+    return _by_state(widget, widget._parents[name], offer) | {"name": name, "folded": folded}
+
+
+def _controls(widget: Panels, start: State) -> str:
+    shown, folded = (
+        "".join(_control(widget, n, start) for n in start if widget._folded(n, start) == side)
+        for side in (False, True)
+    )
+    if widget._search:
+        shown += f'<label class="sk-search">{escape(widget._search)}<input type="search"></label>'
+    more = f'<details class="sk-more"><summary>{MORE}</summary><div class="sk-controls">{folded}'
+    return f'<div class="sk-controls">{shown}</div>' + f"{more}</div></details>" * bool(folded)
+
+
 def site_html(widget: Panels) -> str:
-    fragments = {"": 0, markup.note(ABSENT): 1}
-    listed = None if widget._on_site is None else [widget._state(v) for v in widget._on_site()]
-    order = list(widget._controls)
-    controls = [
-        {
-            "inputs": [order.index(parent) for parent in parents],
-            "states": {
-                _key(state): [
-                    widget._site_labels(name, state),
-                    widget._options(name, state)[2],
-                    widget._unavailable(name, state),
-                ]
-                for state in widget._site_states(parents, {})
-            },
-        }
-        for name, parents in widget._parents.items()
-    ]
+    fragments, listed = {"": 0, markup.note(ABSENT): 1}, _listed(widget)
+    order, start = list(widget._controls), widget._state({})
     panels = [
         {
             "inputs": [order.index(name) for name in inputs],
             "states": {
-                key: fragments.setdefault(widget._render(panel, state), len(fragments))
+                key: fragments.setdefault(site_panel(widget, panel, state), len(fragments))
                 for key, state in _states(widget, inputs, listed).items()
             },
         }
@@ -89,22 +127,26 @@ def site_html(widget: Panels) -> str:
     ]
     table = json.dumps(
         {
-            "controls": controls,
+            "controls": [_offers(widget, name) for name in order],
+            "order": sorted(order, key=lambda name: widget._folded(name, start)),
             "panels": panels,
             "fragments": list(fragments),
             "blank": 0,
             "absent": 1,
             "pin": widget._pin and _pins(widget, listed),
-        }
+        },
+        ensure_ascii=False,
+        separators=(",", ":"),
     )
     packed = base64.b64encode(gzip.compress(table.encode(), 6, mtime=0)).decode()
-    start = widget._state({})
     script = (Path(__file__).parent / "_site.js").read_text(encoding="utf-8")
     return (
         f'{markup.STYLE}<div class="sk sk-widget" data-widget="{escape(widget.name)}" '
-        f'data-table="{packed}">'
-        f'<div class="sk-controls">{"".join(_control(widget, name, start) for name in order)}</div>'
-        + "".join(f'<div class="sk-panel">{widget._render(p, start)}</div>' for p in widget._panels)
+        f'data-table="{packed}">{_controls(widget, start)}'
+        + "".join(
+            f'<div class="sk-panel">{site_panel(widget, p, start)}</div>' for p in widget._panels
+        )
         + PINS * bool(widget._pin)
+        + FOOT
         + f"<script>{script}</script></div>"
     )

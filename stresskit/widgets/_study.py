@@ -57,7 +57,6 @@ def sensors(study: Study | None = None) -> Widget:
             data=data,
             categories=names,
             ylim=(0, 1),
-            xlim=(-0.6, len(table) - 0.4),
         )
         chart.bars(x[~chosen], table["f1"][~chosen], colour=PALETTE[0], opacity=0.3)
         chart.bars(x[chosen], table["f1"][chosen], "chosen", colour=PALETTE[0])

@@ -1,27 +1,31 @@
 """The widgets that span the papers: the workbench, and the whole ledger."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from stresskit import ledger as _ledger
 from stresskit.errors import StresskitError
+from stresskit.io import read_study
 from stresskit.papers.choices import classifier_changes
 from stresskit.papers.common import ALL_LAB_SETS, Data
+from stresskit.plots import claims
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
 from stresskit.widgets._panels import Choice
-from stresskit.widgets._sources import checked, takes_folder
+from stresskit.widgets._sources import checked
 from stresskit.widgets._widget import Widget
-from stresskit.widgets._workbench import Bench
+from stresskit.widgets._workbench import Workbench
+from stresskit.widgets._workbench.bench import Bench
 
 __all__ = ["ledger", "workbench"]
 
 
-@takes_folder
 def workbench(
-    study: Study | None = None,
+    study: Study | str | os.PathLike[str] | None = None,
     *,
     recipes: Mapping[str, Recipe] | None = None,
     scalings: Mapping[str, Callable[..., Any]] | None = None,
@@ -31,7 +35,7 @@ def workbench(
 ) -> Widget:
     """Start from a recipe, change its choices, and see each variant's paired gain over it.
 
-    The papers' recipes start untuned.
+    The papers' recipes, and our own, start untuned.
 
     Parameters
     ----------
@@ -72,38 +76,36 @@ def workbench(
         name: name
         for name in sorted((*ALL_LAB_SETS, "simulated"), key=lambda n: n != "wearable-stress")
     }
-    bench = Bench(named if study is None else {checked(study).name: study}, recipes or {}, own)
-    return bench.widget("workbench" if study or any(given.values()) else "compare.workbench")
+    folder = None
+    if isinstance(study, str | os.PathLike):
+        folder, study = str(Path(study).expanduser().resolve()), read_study(study)
+    data = named if study is None else {checked(study).name: study}
+    name = "workbench" if study or any(given.values()) else "compare.workbench"
+    return Workbench(name, Bench(data, recipes or {}, own, folder))
 
 
 def ledger() -> Widget:
-    """Every claim of every paper, filtered by paper, verdict and kind.
+    """Every claim of every paper, filtered by paper, verdict, kind and the words in it.
 
     Returns
     -------
     Widget
         Show it as the last line of a cell.
     """
-    rows = _ledger.claims().rename(columns={"low": "ours_low", "high": "ours_high"})
+    rows = _ledger.claims()
     rows["kind"] = np.select([rows["headline"], rows["own"]], ["headline", "our test"], "other")
-    rows["note"] = [" ".join([*_ledger.cautions(row), row.note]) for row in rows.itertuples()]
-    rows["claim"] += " (" + rows["chapter"] + ", " + rows["source"] + ")"
-    columns = ["claim", "verdict", "paper", "ours", "ours_low", "ours_high", "sets", "note"]
+    rows["markup"] = claims.rows(rows)
 
     def panel(paper: str, verdict: str, kind: str) -> Any:
         shown = rows
         for column, value in {"chapter": paper, "verdict": verdict, "kind": kind}.items():
             shown = shown if value == "all" else shown[shown[column] == value]
-        if shown.empty:
-            return "No claim fits these filters."
-        return {"Claims": len(shown)}, shown[columns].reset_index(drop=True)
+        return "No claim fits these filters." if shown.empty else claims.table(shown["markup"])
 
-    def among(label: str, column: str) -> Choice:
-        return Choice(label, ["all", *sorted(set(rows[column]) - {""})])
-
+    papers = {claims.paper_name(chapter): chapter for chapter in rows["chapter"]}
     controls = {
-        "paper": among("Paper", "chapter"),
-        "verdict": among("Verdict", "verdict"),
-        "kind": among("Kind", "kind"),
+        "paper": Choice("Paper", {"all": "all", **papers}),
+        "verdict": Choice("Verdict", ["all", *sorted(set(rows["verdict"]))]),
+        "kind": Choice("Kind", ["all", *sorted(set(rows["kind"]))]),
     }
-    return Widget("compare.ledger", controls=controls, panels=[panel])
+    return Widget("compare.ledger", controls=controls, panels=[panel], search="With the words")

@@ -94,7 +94,8 @@ def accumulation(study: Study | None = None) -> Widget:
     def panel(person: Recording, alpha: float, beta: float) -> Any:
         x, ratings = lab_verdicts(study)[person.person], ratings_of(person)
         y, at = perceived_over_days(person, x, alpha, beta), report_minutes(person, len(x))
-        chart = Chart("Perceived stress", x="Minutes", y="Rating (0 to 3)", data=study, ylim=(0, 4))
+        ylim = (0, max(4, 1.05 * np.nanmax(y)))
+        chart = Chart("Perceived stress", x="Minutes", y="Rating (0 to 3)", data=study, ylim=ylim)
         chart.tasks(person).bars(
             np.arange(len(x)) + 0.5, 0.2 * x, "classified as stress", colour=STRESS
         )
