@@ -68,6 +68,7 @@ def _minutes(recording: Recording, measures: dict[str, str], labels: Any) -> pd.
             table[feature] = pipeline.run(own, alone).windows[feature] if _has(own, alone) else None
         except StresskitError:  # Such as a sensor too slow to give it, which counts as a gap.
             table[feature] = None
+    table["session"] = recording._session_at(table["start_s"].to_numpy() + RAW.window_s / 2)
     table = table.astype(dict.fromkeys(measures, float)).rename(columns=measures)
     return table[table["reason"] != pipeline.BETWEEN_SESSIONS]
 
@@ -93,12 +94,17 @@ def _trace(recording: Recording) -> pd.DataFrame:
 
 def _fits(recording: Recording, trace: pd.DataFrame, labels: Any) -> Iterator[tuple[Any, Array]]:
     for session, span in recording._spans.items():
-        part = trace[trace["start_s"].between(*span)]
+        # A shifted task may reach beyond its recording.
+        first, last = (int(seconds // _shifts.STEP_S) for seconds in span)
+        steps = np.arange(first - _shifts.REACH // 2, last + _shifts.REACH // 2)
+        bpm = trace["hr"][first:last].reindex(steps).to_numpy()
         try:
-            classes = label_windows(recording, part["start_s"], labels, window_s=_shifts.STEP_S)
+            classes = label_windows(
+                recording, steps * _shifts.STEP_S, labels, window_s=_shifts.STEP_S
+            )
         except CannotLabelError:
             return
-        if (fit := _shifts.fit_by_lag(part["hr"].to_numpy(), classes)) is not None:
+        if (fit := _shifts.fit_by_lag(bpm, classes)) is not None:
             yield (recording.person, session), fit
 
 

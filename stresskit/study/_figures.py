@@ -79,7 +79,7 @@ def _timelines(audit: Audit, people: tuple[Recording, ...]) -> Figure:
         "Heart rate should rise inside the orange tasks",
         data=audit.study,
         rows=len(people),
-        height=1.4 + 1.3 * len(people),
+        height=1.4 + 1.45 * len(people),
         squeeze=False,
     )
     most = pd.concat(trace["movement"] for trace in audit.traces.values()).quantile(0.98)

@@ -81,13 +81,12 @@ def _shifts(work: Work) -> Iterator[str]:
 def _signal(work: Work) -> Iterator[str]:
     audit = work.audit
     if (whole := audit.coverage()).empty:
-        yield "No minute is labelled as rest or stress."
         return
     for measure in audit.measures:
         if (share := whole[measure].iloc[0]) < LEAST_COVERAGE:
             yield f"Only {share:.0%} of the labelled minutes have a value for {_name(measure)}."
     own = audit.coverage("person")[PULSE]
-    if len(poor := own[own < LEAST_OWN_COVERAGE]):
+    if own.any() and len(poor := own[own < LEAST_OWN_COVERAGE]):
         yield f"Under half of the labelled minutes have a heart rate for {listed(poor.index)}."
     for name, row in audit.imbalance.iterrows():
         if not (row["change_low"] > 0 or row["change_high"] < 0):
@@ -104,6 +103,21 @@ def _signal(work: Work) -> Iterator[str]:
                 f"under stress is missing its {LOSSES[name]}, and {row['rest']:.0%} at rest. A "
                 "model may learn from the gaps."
             )
+
+
+def _design(work: Work) -> Iterator[str]:
+    minutes = work.audit.minutes.dropna(subset="label")
+    if minutes["label"].nunique() < 2:
+        yield "The study needs minutes of both stress and rest, and lacks one or both."
+        return
+    for keys, unit in ((["person"], "people"), (["person", "session"], "sessions")):
+        both = minutes.groupby(keys)["label"].nunique() == 2
+        if both.mean() < 0.5:
+            yield (
+                f"Only {both.sum()} of {len(both)} {unit} have both stress and rest. A model may "
+                f"learn how {unit} differ, and normalizing each of them removes the stress too."
+            )
+            return
 
 
 def _changes(work: Work, measure: str) -> list[dict[str, Any]]:
@@ -206,16 +220,17 @@ def _recipes(work: Work) -> Iterator[str]:
 
 
 def warnings_of(work: Work) -> list[str]:
-    checks = (_people, _shifts, _scores, _signal, _manipulation, _recipes, _sharing)
+    checks = (_people, _design, _shifts, _scores, _signal, _manipulation, _recipes, _sharing)
     return [sentence for check in checks for sentence in check(work)]
 
 
 def _audit_findings(work: Work) -> Iterator[str]:
     audit, study = work.audit, work.audit.study
     if len(whole := audit.coverage()):
+        people = "people" if len(study) > 1 else "person"
         shares = listed(f"{whole[m].iloc[0]:.0%} have {_name(m)}" for m in audit.measures)
         yield (
-            f"The study has {len(study)} {'simulated ' * study.simulated}people and "
+            f"The study has {len(study)} {'simulated ' * study.simulated}{people} and "
             f"{whole['minutes'].iloc[0]:,} labelled minutes, of which {shares}."
         )
     if several := sum(len(recording.sessions) > 1 for recording in study):

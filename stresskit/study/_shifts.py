@@ -37,7 +37,7 @@ def fit_by_lag(bpm: Array, labels: Array) -> Array | None:
     sy, sxy = (correlate(v, y, "valid") for v in (seen, x))
     spread = (n * sxx - sx * sx) * (n - sy) * sy * (np.minimum(sy, n - sy) > LEAST_STEPS - 0.5)
     r = ratio(n * sxy - sx * sy, np.sqrt(np.where(spread > 1e-3, spread, 0)), 0.0)
-    return r * np.sqrt(np.clip(n / n[REACH], 0, 1))
+    return r * np.sqrt(np.clip(n / n.max(), 0, 1))
 
 
 def _peak(fit: Array) -> int:

@@ -85,9 +85,14 @@ class Trials:
         self.key = folder and joblib.hash((FORMAT, cache.version(), folds, study))
 
     def _scored(self, entry: Entry, recipe: Recipe) -> Trial:
-        if lack := "" if entry.paper else unsupported(recipe, self.study):
-            raise StresskitError(f"The study has {lack}.")
-        result = evaluate(recipe, self.study, cv=max(self.folds, 2))
+        try:
+            result = evaluate(recipe, self.study, cv=max(self.folds, 2))
+        except StresskitError:
+            # A paper's recipe can do without its other sensors.
+            lack = unsupported(recipe, self.study)
+            if lack in ("no heart rate", "no RR intervals") or (lack and not entry.paper):
+                raise StresskitError(f"The study has {lack}.") from None
+            raise
         if result.scored["label"].nunique() < 2:
             raise StresskitError("Its windows are not of both rest and stress.")
         _ = result.baselines

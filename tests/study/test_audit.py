@@ -57,6 +57,15 @@ def test_tasks_that_change_nothing_are_not_called_shifted(made):
     assert not any("shifted" in warning for warning in found)
 
 
+def test_stress_on_one_day_and_rest_on_another_is_a_confound(made):
+    def two_days(recording):
+        rest, stress = recording.tasks[:2]
+        sessions = {"calm": (0, rest.end), "hard": (stress.start, stress.end)}
+        return replace(recording, tasks=(rest, stress), sessions=sessions)
+
+    assert warnings(made(change=two_days))[0].startswith("Only 0 of 20 sessions have both")
+
+
 def test_a_copy_that_was_cut_and_rounded_is_left_out(made):
     study = made(4)
     times, intervals = study[1].beats.times[200:], study[1].beats.intervals[200:].round(3)
