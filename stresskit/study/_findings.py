@@ -8,7 +8,7 @@ import numpy as np
 
 from stresskit.evaluation.result import BASELINES, NEAR
 from stresskit.labels import CLUSTERINGS
-from stresskit.plots.markup import interval_of
+from stresskit.plots.markup import interval_of, text_of
 from stresskit.study._audit import ALL_STRESS, HEART, RATING
 from stresskit.study._shifts import USUAL_S
 from stresskit.study._table import LEAST_OF_EACH_CLASS, LEAST_PEOPLE, shared
@@ -74,7 +74,7 @@ def _shifts(work: Work) -> Iterator[str]:
         yield (
             f"The tasks of {who} may be shifted: heart rate follows them best "
             f"{_lag(row.best_lag_s)} the listed times (r = {row.r_at_best:.2f}, against "
-            f"{row.r_as_listed:.2f} as listed). Nothing was moved. See their timeline."
+            f"{text_of(row.r_as_listed)} as listed). Nothing was moved. See their timeline."
         )
 
 

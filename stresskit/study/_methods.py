@@ -114,7 +114,8 @@ def _windows(recipe: Recipe, result: Result) -> Iterator[str]:
     if recipe.activity is not None and (result.predictions["reason"] == "physical activity").any():
         yield "Windows of physical activity were dropped."
     used = [name for name in map(feature_name, recipe.features) if name not in result.left_out]
-    yield f"The features ({len(used)}) were {listed(used, len(used))}."
+    count = f"The {len(used)} features were" if len(used) > 1 else "The one feature was"
+    yield f"{count} {listed(used, len(used))}."
     if result.left_out:
         yield f"The sensors could not give {len(result.left_out)} more of its features."
     if share := result._incomplete[result.scored.index].mean():

@@ -97,5 +97,7 @@ def plan(
     needed = doubt * variance * ((level + sure) / difference) ** 2 + level**2 / 2
     people, low, high = np.maximum(np.ceil(needed), LEAST_PEOPLE).astype(int).tolist()
     lower, upper = _intervals(tables, pilot, people, metric) - drawn[0]
-    found = lower + difference > 0 if difference > 0 else upper + difference < 0
+    # Draws from a pilot vary less than new people would, so the difference shrinks to match.
+    moved = difference * np.sqrt(1 - 1 / pilot)
+    found = lower + moved > 0 if moved > 0 else upper + moved < 0
     return Plan(people, low, high, float(found.mean()), float(((lower > 0) | (upper < 0)).mean()))
