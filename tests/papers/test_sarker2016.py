@@ -135,6 +135,15 @@ def test_a_day_without_signal_has_no_episodes_and_says_why(recording):
     assert "all gaps" in reason
 
 
+def test_waves_in_a_filled_gap_are_not_counted_as_episodes():
+    line, _ = one_person()
+    waves = 0.5 - 0.45 * np.cos(2 * np.pi * np.arange(2400) / 240)  # Ten, of 20 minutes each.
+    known = np.where(np.arange(2400) < 1440, waves, np.nan)
+    line = replace(line, likelihood=Signal(waves, 0.2), threshold=0.5)
+    assert len(replace(line, raw=line.likelihood).episodes.table) == 10
+    assert len(replace(line, raw=Signal(known, 0.2)).episodes.table) == 6
+
+
 def test_features_use_nothing_after_the_crossing():
     line, _ = one_person()
     whole, cut = (

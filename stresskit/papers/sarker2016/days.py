@@ -62,8 +62,16 @@ class Timeline:
 
     @cached_property
     def episodes(self) -> Episodes:
-        """The episodes, by the paper's windows."""
-        return find_episodes(self.likelihood, threshold=self.threshold, measured=self.measured)
+        """The episodes, by the paper's windows, of which more than half was measured.
+
+        The others are mostly the imputation's work, and the paper would not act on them either.
+        """
+        table, reason = find_episodes(
+            self.likelihood, threshold=self.threshold, measured=self.measured
+        )
+        if (kept := table[table["measured"] > 0.5].reset_index(drop=True)).empty:
+            reason = reason or "Every episode is mostly imputed."
+        return Episodes(kept, reason)
 
 
 def _only(recording: Recording, wanted: Mask) -> Recording:
