@@ -74,6 +74,7 @@ parts:
   - caption: Compare and go beyond
     chapters:
       - file: notebooks/compare/index
+      - file: notebooks/compare/methods
       - file: notebooks/compare/workbench
         sections:
           - file: notebooks/compare/own-code
