@@ -54,7 +54,7 @@ def tables(outputs: list[Any]) -> list[Any]:
     """Each `book.table` among a cell's outputs, as an output in Markdown."""
     found = []
     for html in (output.get("data", {}).get("text/html", "") for output in outputs):
-        if '<div class="sk"><p class="sk-title">' in html:
+        if '<div class="sk"><p class="sk-title">' in html and "<table" in html:
             soup = BeautifulSoup(html, "html.parser")
             head, *body = ([cell.get_text() for cell in row] for row in soup("tr"))
             rows = (f"| {' | '.join(row)} |" for row in (head, ["---"] * len(head), *body))
