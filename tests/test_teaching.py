@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import nbformat
@@ -69,3 +70,12 @@ def test_every_chapter_has_a_quiz_with_one_right_option_a_question():
     assert sorted(questions()) == sorted(papers.names())
     for question in (q for chapter in questions().values() for q in chapter):
         assert 1 <= question["right"] <= len(question["options"])
+
+
+def test_the_lab_gives_each_page_the_time_that_it_states():
+    guide = (BOOK / "teaching/guide.md").read_text(encoding="utf-8")
+    slots = re.findall(r"^\| (\d+)–(\d+) \| \[[^]]*\]\(\.\./([^)#]*)\)", guide, re.M)
+    assert len(slots) == 3
+    for start, end, page in slots:
+        stated = re.search(r"Time:\*\* (\d+)", (BOOK / page).read_text(encoding="utf-8"))
+        assert int(stated[1]) <= int(end) - int(start), page
