@@ -82,10 +82,10 @@ def table(body: Iterable[str]) -> markup.Shown:
 def _headline(claim: Any) -> str:
     page = f"../{claim.chapter}/{PAGES.get(claim.part, 'replication')}"
     link = f'<a href="{page}.{"html" if building_site() else "ipynb"}">{escape(claim.claim)}</a>'
-    label = f"{link}<br>{_verdict(claim)} · paper {escape(claim.paper)}"
+    label = f"{link}<br>{_verdict(claim)} · paper: {escape(claim.paper)}"
     if not claim.sets:
         return forest.row(label, [], ZERO)
-    label += f" · ours {markup.with_interval(claim.ours, claim.low, claim.high, 2, _null(claim))}"
+    label += f" · ours: {markup.with_interval(claim.ours, claim.low, claim.high, 2, _null(claim))}"
     theirs = pd.to_numeric(claim.paper.replace("−", "-"), errors="coerce")
     values = np.array([theirs, claim.ours, claim.low, claim.high]) - _null(claim)
     values *= -1 if claim.test[0] == "<" else 1
