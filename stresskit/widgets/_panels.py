@@ -100,6 +100,8 @@ def _markup(shown: Any) -> str:
 class Panels:
     """What a widget shows in each state of its controls, wherever it is shown."""
 
+    _free: tuple[str, ...] = ()  # Controls that keep all their options in each setting `on_site`.
+
     def __init__(
         self,
         name: str,

@@ -54,12 +54,11 @@ def _states(widget: Panels, names: Sequence[str], listed: list[State] | None) ->
 
 
 def _listed(widget: Panels) -> list[State] | None:
-    """The widget's own list of settings, as positions of the controls that any of them names."""
+    """The widget's own list of settings, as positions of all its controls but the free ones."""
     if widget._on_site is None:
         return None
-    settings = list(widget._on_site())
-    names = widget._with_parents([name for values in settings for name in values])
-    return [widget._state(values, names) for values in settings]
+    names = [name for name in widget._controls if name not in widget._free]
+    return [widget._state(values, names) for values in widget._on_site()]
 
 
 def site_panel(widget: Panels, panel: Panel, state: State) -> str:

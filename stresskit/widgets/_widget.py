@@ -27,7 +27,7 @@ class Widget(Panels):
         Like a panel, and gives a table of one row. A button then collects such rows.
     on_site : function, optional
         Lists the settings that the website holds, each as {control: value}, where all combinations
-        would be too many. A control that no setting names keeps all its options.
+        would be too many.
     search : str, optional
         The label of a box in which to type. Only the rows of a table that hold its words stay.
     """

@@ -16,6 +16,8 @@ EVERY = ("data", "start", *LABELS)
 class Workbench(Widget):
     """The widget of a `Bench`. One choice is in the open at a time, and the others are folded."""
 
+    _free = ("choice", "person")
+
     def __init__(self, name: str, bench: Bench) -> None:
         def panel(function: Any, *names: str, on_site: Any = None) -> Any:
             held = on_site and functools.partial(on_site, bench)
