@@ -1,4 +1,4 @@
-"""Each exercise, answered as students answer it: rightly in other ways, and with the usual slips."""
+"""Each exercise, answered as students do: rightly in other ways, and with the usual slips."""
 
 import numpy as np
 import pandas as pd

@@ -25,34 +25,44 @@ def _stack(fig: Figure) -> float:
     """Put panels that stand side by side under each other, and give the height that they need."""
     places: dict[Any, Any] = {ax: ax.get_subplotspec() for ax in fig.axes if ax.get_subplotspec()}
     cells = sorted({place.num1 for place in places.values()})
-    if (cols := max((p.get_gridspec().ncols for p in places.values()), default=1)) == 1:
+    rows, cols = max((p.get_gridspec().get_geometry() for p in places.values()), default=(1, 1))
+    if cols == 1 or rows == cols == 3:  # A square of small panels means something as it stands.
         return fig.get_figheight()
     cols = 1 if cols < 4 else 2
     grid = fig.add_gridspec(rows := math.ceil(len(cells) / cols), cols)
     for ax, place in places.items():
         ax.set_subplotspec(grid[cells.index(place.num1)])
+        for bar in (shown.colorbar.ax for shown in ax.images if shown.colorbar):
+            bar.set_position([ax.get_position().x1, ax.get_position().y0, 0.02, 0.1])
+            bar.set_in_layout(True)
         if ax.yaxis.get_label_position() == "left":
             ax.tick_params(labelleft=True, labelbottom=True)
     return 0.6 + rows * max(PANEL_IN, fig.get_figheight() - 1.2 if len(cells) < 3 else 0)
 
 
-def _lift_legend(fig: Figure, ax: Any, legend: Any) -> float:
-    """Move a legend that is wide, or beside its axes, above them. Give the height that it takes."""
-    box, labels = legend.get_window_extent(), [text.get_text() for text in legend.get_texts()]
-    inside = ax.bbox.padded(2).contains(box.x1, box.y1)
-    if not labels or (inside and box.width < 0.3 * WIDTH_IN * fig.dpi):
-        return 0
+def _remake(legend: Any, **place: Any) -> float:
+    """Draw a legend again in as many columns as fit, and give the height that it takes."""
+    labels = [text.get_text() for text in legend.get_texts()]
     columns = max(1, 48 // (max(map(len, labels)) + 7))
     looks = {"ncols": columns, "frameon": False, "fontsize": 9, "columnspacing": 1}
-    handles, title = legend.legend_handles, legend.get_title().get_text()
+    owner, title = legend.parent, legend.get_title().get_text()
     legend.remove()
-    lift = 0.22 * (ax.get_title().count("\n") + 1) if ax.get_title() else 0.1
-    above = ax.transAxes + ScaledTranslation(0, lift, fig.dpi_scale_trans)
-    ax.legend(
-        handles, labels, title=title, loc="lower right", bbox_to_anchor=(1, 1),
-        bbox_transform=above, borderaxespad=0, **looks,
-    )  # fmt: skip
+    owner.legend(legend.legend_handles, labels, title=title, **looks, **place)
     return LINE_IN * (1 + math.ceil(len(labels) / columns))
+
+
+def _lift_legend(ax: Any) -> float:
+    """Move a legend that is wide, or beside its axes, above them. Give the height that it takes."""
+    if not ((legend := ax.get_legend()) and legend.get_texts()):
+        return 0
+    box = legend.get_window_extent()
+    if ax.bbox.padded(2).contains(box.x1, box.y1) and box.width < 0.3 * WIDTH_IN * ax.figure.dpi:
+        return 0
+    lift = 0.22 * (ax.get_title().count("\n") + 1) if ax.get_title() else 0.1
+    above = ax.transAxes + ScaledTranslation(0, lift, ax.figure.dpi_scale_trans)
+    return _remake(
+        legend, loc="lower right", bbox_to_anchor=(1, 1), bbox_transform=above, borderaxespad=0
+    )
 
 
 def _fit_ticks(ax: Any) -> None:
@@ -65,6 +75,13 @@ def _fit_ticks(ax: Any) -> None:
         plt.setp(ax.get_xticklabels(), rotation=45, ha="right", rotation_mode="anchor")
 
 
+def _turn_names(ax: Any) -> None:
+    """Turn the names above the axes, such as the tasks', if they would run into each other."""
+    names = [text for text in ax.texts if text.get_window_extent().y0 >= ax.bbox.y1]
+    if sum(len(name.get_text()) for name in names) > 20:
+        plt.setp(names, rotation=35, ha="left", rotation_mode="anchor")
+
+
 def narrow(wide: Figure) -> Figure:
     """A copy that is about half as wide, with its text at the same size."""
     plt.close(fig := copy.deepcopy(wide))
@@ -74,7 +91,8 @@ def narrow(wide: Figure) -> Figure:
     for ax in fig.axes:
         extra += LINE_IN * (_wrap(ax.title, 44) + _wrap(ax.xaxis.label, 40))
         _fit_ticks(ax)
-        if legend := ax.get_legend():
-            extra += _lift_legend(fig, ax, legend)
+        _turn_names(ax)
+        extra += _lift_legend(ax)
+    extra += sum(_remake(legend, loc="outside lower left") for legend in list(fig.legends))
     fig.set_size_inches(WIDTH_IN, _stack(fig) + extra)
     return fig

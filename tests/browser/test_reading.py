@@ -1,12 +1,14 @@
 """Finding one's way round the built site: links, search, themes, a phone and a sub-path."""
 
 import functools
+import re
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
 
 import pytest
 from bs4 import BeautifulSoup
+from playwright.sync_api import expect
 
 # Between them, these have every kind of content.
 SAMPLE = [
@@ -17,6 +19,7 @@ SAMPLE = [
     "compare/ledger",
     "reference/names",
 ]
+LOOKS = "all => all.map(e => getComputedStyle(e)).map(s => `${s.backgroundColor} ${s.padding}`)"
 
 
 @pytest.fixture
@@ -69,6 +72,31 @@ def test_the_dark_theme_on_a_phone_is_accessible(name, site, page, serious_viola
     page.wait_for_function("!document.querySelector('.sk-widget:not([data-ready])')")
     assert page.locator("html").get_attribute("data-theme") == "dark"
     assert serious_violations(page) == []
+    holders = page.locator(".text_html:has(.sk, .sk-figure)").evaluate_all(LOOKS)
+    assert set(holders) <= {"rgba(0, 0, 0, 0) 0px"}  # No pale slab, and no second frame.
+
+
+def test_a_tap_enlarges_a_figure(site, page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto((site / "notebooks/mishra2020/03-two-layers.html").as_uri())
+    page.locator("img.sk-figure").first.click()
+    assert page.locator("dialog.sk-zoom img").bounding_box()["width"] >= 800
+    page.locator("dialog.sk-zoom").get_by_role("button", name="Close").click()
+    page.locator("dialog.sk-zoom").wait_for(state="detached")
+
+
+def test_a_public_name_or_a_command_is_the_first_hit_at_its_own_anchor(site, page):
+    wanted = {name: rf"names.html#stresskit\.{name}$" for name in ("evaluate", "fit", "read")}
+    wanted |= {f"stresskit {c}": f"command-line.html#.*{c}" for c in ("score", "replicate")}
+    for query, address in wanted.items():
+        page.goto(f"{(site / 'search.html').as_uri()}?q={query}")
+        assert re.search(address, page.locator("#search-results li a").first.get_attribute("href"))
+
+
+def test_the_guides_link_to_the_quiz_lands_on_it(site, page):
+    page.goto((site / "notebooks/teaching/guide.html").as_uri())
+    page.get_by_role("link", name="The quiz", exact=True).click()
+    expect(page.locator(".sk-question").first).to_be_in_viewport()
 
 
 def test_a_phones_menu_opens_and_leads_to_a_chapter(site, page):

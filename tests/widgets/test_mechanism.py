@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from stresskit import StresskitError, Study
+from stresskit.plots.markup import with_interval
 from stresskit.widgets import Chart, Choice, Slider, Widget
 from stresskit.widgets._live import Live
 
@@ -65,3 +66,16 @@ def test_a_chart_puts_values_in_their_place_and_breaks_at_gaps():
     html = chart.line(range(5), [0, 2, np.nan, 1, 1])._repr_html_()
     assert re.search(r'd="M0 100h0L152 0M456 50h0L608 50"', html)
     assert "Simulated data" in html
+
+
+def test_a_heatmaps_legend_says_where_its_colours_stop_short():
+    chart = Chart("t", x="x", y="y", data=None)
+    chart.heatmap([0, 1], [0, 1], [[0.04, 0.6], [0.7, 0.74]], "F1", limits=(0.54, 0.74))
+    assert re.findall("</svg>F1 ([^<]*)", chart._repr_html_())[::3] == ["≤ 0.54", "0.74"]
+
+
+def test_an_intervals_end_shows_its_sign():
+    assert with_interval(0.02, 0.0004, 0.05) == "0.02 (0.0004 to 0.05)"
+    assert with_interval(0.02, -0.003, 0.05) == "0.02 (−0.003 to 0.05)"
+    assert with_interval(0.6, 0.498, 0.7, null=0.5) == "0.60 (0.498 to 0.70)"
+    assert with_interval(0.0, 0.0, 0.0) == "0.00 (0.00 to 0.00)"

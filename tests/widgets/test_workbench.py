@@ -1,4 +1,5 @@
 import io
+import re
 from urllib.parse import unquote
 
 import numpy as np
@@ -8,8 +9,11 @@ from sklearn.naive_bayes import GaussianNB
 
 from stresskit import Recipe, StresskitError, Study, compare, evaluate, ledger
 from stresskit.papers import choices, multiverse
+from stresskit.plots.markup import with_interval
 from stresskit.widgets import compare as widgets
 from stresskit.widgets._live import Live
+from stresskit.widgets._workbench import scores
+from stresskit.widgets._workbench.bench import LABELS
 
 
 @pytest.fixture(scope="module")
@@ -25,8 +29,10 @@ def test_the_exports_reproduce_what_is_shown(study, capsys):
     assert scope["recipe"] == Recipe.from_json(stored.text)
     assert (scope["recipe"].scaling, scope["recipe"].beat_rule) == ("none", "cbd")
     gain = compare(evaluate(scope["recipe"], study), evaluate(scope["start"], study), "auc")
-    expected = f"{gain.value:.2f} ({gain.low:.2f} to {gain.high:.2f})"
-    assert shown["Gain in AUC"] == expected.replace("-", "−")
+    assert shown["Gain in AUC"] == with_interval(*gain[:3])
+    for other in ({}, {"study": Study("another", study.recordings)}):
+        with pytest.raises(SystemExit, match="the study that the workbench scored"):
+            exec(script.text, other)
 
 
 def ranks(values):
@@ -61,7 +67,7 @@ def test_your_own_code_reaches_the_workbench(study, control):
 def test_an_error_in_your_own_code_is_shown(study):
     live = Live(widgets.workbench(study, scalings={"mine": lambda values: values.rank()}))
     live.inputs["scaling"].value = "mine"
-    assert "failed with AttributeError" in live.panels[0].value
+    assert "failed with AttributeError" in live.panels[1].value
 
 
 def test_your_own_recipe_is_a_start(study):
@@ -115,9 +121,51 @@ def test_another_data_set_keeps_the_choices_and_another_start_undoes_them():
     assert live.inputs["scaling"].value == "z-score (Mishra)"
 
 
-def test_the_site_holds_every_variant_of_the_grid():
+@pytest.mark.parametrize(
+    ("gain", "words"),
+    [
+        ((0.05, 0.02, 0.08), "raises AUC by 0.05 (0.02 to 0.08)"),
+        ((-0.05, -0.08, -0.002), "lowers AUC by 0.05 (0.002 to 0.08)"),
+        ((0.0, -0.011, 0.004), "no difference in AUC larger than 0.02"),
+        ((0.01, -0.04, 0.07), "cost as much as 0.04 in AUC, or gain as much as 0.07"),
+    ],
+)
+def test_a_sentence_says_what_an_interval_shows(gain, words):
+    assert words in scores.verdict(gain)
+
+
+def test_a_ranking_is_in_order_and_counts_the_sets_on_which_an_option_is_clear():
+    bench = widgets.workbench()
+    picture, sentence = bench._call(bench._panels[0], bench._state({"start": "cStress"}))
+    table = multiverse.one_change.full_table(paper="cStress", choice="scaling")
+    table = table.query("data != 'simulated' and option != 'winsorized z-score'")
+    order = table.groupby("option")["auc_gain"].mean().sort_values(ascending=False)
+    assert re.findall("<div><p><b>(.*?)</b>", picture.markup) == list(order.index)
+    worse = (table.query("option == 'none'")["auc_gain_high"] < 0).sum()
+    assert f"“none” on {worse} of 5 sets" in sentence.partition("worse")[2]
+
+
+def test_a_choice_changes_the_picture_of_its_own_stage_and_of_no_earlier_one(study):
+    bench = widgets.workbench(study)
+
+    def pictures(**taken):
+        return [bench._render(panel, bench._state(taken)) for panel in bench._panels[2:6]]
+
+    changes = {"outliers": "keep"}, {"scaling": "none"}, {"window": "30 s"}
+    for first, taken in enumerate(changes, start=1):
+        differ = [a != b for a, b in zip(pictures(), pictures(**taken), strict=True)]
+        assert differ == [False] * first + [True] * (4 - first)
+
+
+def test_the_site_holds_every_single_change_and_the_grid():
     bench, start = widgets.workbench(), choices.untuned(choices.paper_recipe("mishra2020", "gudb"))
-    listed = [s for s in bench._on_site() if (s["data"], s["start"]) == ("gudb", "Mishra")]
+    settings = list(bench._on_site())
+    for name in choices.STARTS:
+        state = bench._state(whose := {"data": "wearable-stress", "start": name})
+        for choice in LABELS.keys() & bench._options("choice", state)[1]:
+            options = [o for o in bench._options(choice, state)[1] if isinstance(o, str)]
+            assert [o for o in options if whose | {choice: o} not in settings] == []
+    listed = [s for s in settings if (s["data"], s["start"]) == ("gudb", "Mishra")]
     keys = {multiverse.key_of(Recipe.from_json(bench.view(**s)[1][0].text)) for s in listed}
     assert keys > set(multiverse.specifications.table(data="gudb")["key"])
     assert multiverse.key_of(start) in keys
@@ -125,7 +173,10 @@ def test_the_site_holds_every_variant_of_the_grid():
 
 def test_the_ledger_filters():
     claims, widget = ledger.claims(), widgets.ledger()
-    assert widget.view()[0][0] == {"Claims": len(claims)}
-    _, table = widget.view(paper="cstress2015", verdict="replicates", kind="headline")[0]
+    assert widget.view()[0].markup.count("<tr><td") == len(claims)
+    table = widget.view(paper="cstress2015", verdict="replicates", kind="headline")[0].markup
     wanted = claims.query("chapter == 'cstress2015' and verdict == 'replicates' and headline")
-    assert table["ours"].tolist() == wanted["ours"].tolist() != []
+    assert re.findall("<b>(.*?)</b>", table) == wanted["claim"].tolist() != []
+    live = Live(widget)
+    live.search.value = "CHO entropy"
+    assert 0 < live.panels[0].value.count("<tr><td") < 10
