@@ -1,9 +1,13 @@
-"""The upload widget's way in for a file that is too large to upload."""
+"""The page for one's own recording, and its upload widget."""
 
 from datetime import datetime
+from pathlib import Path
+
+import nbformat
 
 from stresskit import report
 from stresskit.report._page import lasting
+from tools import notebooks
 
 
 def test_a_path_is_offered_read_and_gives_way_to_the_next_upload(tmp_path):
@@ -36,3 +40,13 @@ def test_one_files_options_do_not_stick_to_the_next(tmp_path):
 def test_a_length_is_rounded_to_the_nearest_minute():
     shown = [lasting(seconds) for seconds in (0, 45, 299, 3590, 7500)]
     assert shown == ["0 min", "45 s", "5 min", "1 h 00 min", "2 h 05 min"]
+
+
+def test_the_page_runs_to_its_end_on_a_file_of_heart_rate_alone(tmp_path):
+    rows = (f"{second},{70 + second % 7}\n" for second in range(1200))
+    (tmp_path / "watch.csv").write_text("time_s,heart_rate\n" + "".join(rows))
+    page = nbformat.read(Path(__file__).parent.parent / "notebooks/yours/recording.ipynb", 4)
+    for cell in page.cells:
+        cell.source = cell.source.replace("path = book.sample(", 'path = "watch.csv" or (')
+    nbformat.write(page, tmp_path / "page.ipynb")
+    assert "watch has no beat intervals" in str(notebooks.run(tmp_path / "page.ipynb").cells)

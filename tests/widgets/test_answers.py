@@ -7,6 +7,8 @@ import nbformat
 import numpy as np
 import pytest
 
+from stresskit import ledger
+from stresskit.papers import multiverse
 from stresskit.papers.common import ALL_LAB_SETS
 from stresskit.papers.mishra2020 import heart
 from stresskit.widgets import cho2019, cstress2015, mishra2020, plarre2011, sarker2016
@@ -226,3 +228,25 @@ def test_removing_the_mean():
     for feature in plarre2011.FEATURES.values():
         moved = chance(feature=feature, rule="quartile") - chance(feature=feature)
         assert (abs(moved) > 0.02) == (feature == "rr_variance")
+
+
+def test_on_the_workbench_scaling_costs_twice_the_rr_features_and_the_layer_cuts_both_ways():
+    assert "about twice as much" in answers("compare/workbench")
+    table = multiverse.one_change.full_table(paper="Mishra")
+    gain = table.pivot(index=["choice", "option"], columns="data", values="auc_gain")
+    wrist = gain["wearable-stress"]
+    assert 1.7 < wrist["scaling", "none"] / wrist["features", "heart rate (7)"] < 2.4
+    assert gain["gudb"]["temporal", "none"] < 0 < wrist["temporal", "none"]
+    everywhere = gain.index[(gain[list(ALL_LAB_SETS)] > 0).all(axis=1)]
+    assert [option.startswith("our heart") for _, option in everywhere] == [True]
+
+
+def test_the_ledger_contradicts_one_detail_and_two_main_results():
+    assert "One is a detail" in answers("compare/ledger")
+    claims = ledger.claims().groupby("verdict")["claim"].agg(list)
+    for verdict, named in {
+        "contradicted": ["can be predicted", "cStress with breathing", "unaltered"],
+        "absent": ["Z-scores beat min-max", "Trimming beats winsorizing"],
+    }.items():
+        assert all(words in " ".join(claims[verdict]) for words in named)
+    assert len(claims["contradicted"]) == 3
