@@ -13,6 +13,7 @@ from stresskit.io._names import words
 from stresskit.io._study_tables import Row, Sheet
 
 RESUME = ".stresskit-resume"  # It marks a folder of results, which may lie inside the study's.
+_SUBJECT = r"(participant|subject|sub)[ _-]?"  # As in BIDS, where person 01 is in sub-01.
 
 
 @dataclass
@@ -49,9 +50,11 @@ def _candidates(
         if (path / RESUME).exists():
             continue
         stem = path.name if path.is_dir() else re.sub(r"(\.[A-Za-z]\w{1,3}){1,2}$", "", path.name)
-        stem = plain(stem)
-        ends = [len(stem), *(found.start() for found in re.finditer(r"[ _.-]", stem))]
-        owners = (_key(stem[:end]) for end in sorted(ends, reverse=True))
+        owners = (
+            _key(name[:end])
+            for name in (plain(stem), re.sub(f"(?i)^{_SUBJECT}", "", plain(stem)))
+            for end in [len(name), *[cut.start() for cut in re.finditer(r"[ _.-]", name)][::-1]]
+        )
         if (owner := next((o for o in owners if o in people), None)) or not path.is_dir():
             yield owner, path
         elif depth < 2 and not _read.is_one_recording(path):
@@ -83,7 +86,7 @@ def session_key(name: str) -> str:
 
 def _sessions_in(path: Path, person: str, sessions: set[str]) -> set[str]:
     """The sessions that a path names, beside the person."""
-    own = rf"(?i)(^|/)0*{re.escape(_key(person))}(?=[ _./-]|$)"
+    own = rf"(?i)(^|/)({_SUBJECT})?0*{re.escape(_key(person))}(?=[ _./-]|$)"
     said = session_key(re.sub(own, "/", path.as_posix(), count=person.isdecimal()))
     named = {session_key(s): s for s in sorted(sessions) if f" {session_key(s)} " in f" {said} "}
     return set(named.values())

@@ -13,8 +13,8 @@ from stresskit.io import csv_text, printable
 from stresskit.plots import markup, source_of
 from stresskit.report import templates
 from stresskit.study import _methods
-from stresskit.study._figures import inline
-from stresskit.study._findings import LOSSES, listed
+from stresskit.study._figures import TIMELINES_A_FIGURE, inline
+from stresskit.study._findings import LOSSES
 from stresskit.study._work import Work
 
 TABLES = ("results.csv", "differences.csv", "coverage.csv", "table.tex")
@@ -142,7 +142,7 @@ def files_of(work: Work, record: dict[str, Any], figures: dict[str, str]) -> dic
         "tables": tables,
         "first": first,
         "shared": first and work.rows[first],
-        "listed": listed,
+        "a_figure": TIMELINES_A_FIGURE,
         "methods": _methods,
         "citations": {p: _methods.CITATIONS[p] for p in papers if p in _methods.CITATIONS},
     }

@@ -4,7 +4,6 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from html import escape
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -17,6 +16,7 @@ from matplotlib.patches import Patch
 
 from stresskit import plots
 from stresskit.io import printable
+from stresskit.plots import markup
 from stresskit.progress import progress
 from stresskit.recording import Recording, Study
 from stresskit.signals import runs
@@ -27,6 +27,11 @@ from stresskit.study._work import Work
 STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "stresskit"}
 TIMELINES_A_FIGURE, BARS_A_ROW, MOST_POINTS, MOST_CURVES = 10, 40, 500, 60
 LETTERS_ACROSS = 135  # Of task names, over one timeline.
+ON_A_PAGE = {
+    "fill: #ffffff": "fill: none",
+    "fill: #555555": "fill: #888",
+    "stroke: #000000": "stroke: currentColor",
+}
 HEART, MOVEMENT, SPARSE = "black", plots.PALETTE[0], plots.PALETTE[1]
 
 
@@ -191,19 +196,17 @@ def figures_of(work: Work) -> dict[str, str]:
 
 
 def inline(svg: str) -> str:
-    """A figure as part of a page, whose colours its ink and paper then take."""
-    svg = re.sub(r"(?s)<metadata>.*?</metadata>|<style.*?</style>", "", svg[svg.index("<svg") :])
-    svg = re.sub(r'<g id="\w+"|(?<=<svg) xmlns:xlink="\S+"', lambda m: "<g" * (m[0][0] == "<"), svg)
-    colours = {"fill: #ffffff": "fill: none", "fill: #555555": "fill: #888"}
-    colours["stroke: #000000"] = "stroke: currentColor"
-    svg = re.sub(r'(?<= style=")[^"<>]*', lambda m: _replaced(m[0], colours), svg)
-    svg = re.sub(r' d="[^"<>]*', lambda m: re.sub(r"(?<=\.\d)\d+|\n", "", m[0]), svg)
-    label = found[1] if (found := re.search("<title>(.*?)</title>", svg)) else ""
-    opening = f'<svg role="img" aria-label="{label.replace(chr(34), escape(chr(34)))}"'
-    return f'<div class="sk-plot" tabindex="0">{svg.replace("<svg", opening, 1)}</div>'
+    """A figure as part of a page, whose ink and paper it takes. On a phone it scrolls sideways."""
+    body = svg[svg.index("<svg") + len("<svg") :]
+    body = re.sub(r'(?s)<metadata>.*?</metadata>|<style.*?</style>|(?<=<g) id="\w+"', "", body)
+    # A user's text cannot hold a tag, so nothing of theirs is changed.
+    body = re.sub(r"<[^<>]+>", _for_a_page, body)
+    looks = "display:block;width:100%;min-width:600px;max-width:790px;height:auto;fill:currentColor"
+    return markup.scrolling(f'<svg role="img" style="{looks};margin:1em 0"{body}', "Figure")
 
 
-def _replaced(text: str, pairs: dict[str, str]) -> str:
-    for old, new in pairs.items():
+def _for_a_page(tag: re.Match[str]) -> str:
+    text = re.sub(r' d="[^"]*', lambda path: re.sub(r"(?<=\.\d)\d+|\n", "", path[0]), tag[0])
+    for old, new in ON_A_PAGE.items():
         text = text.replace(old, new)
     return text

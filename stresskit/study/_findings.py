@@ -51,6 +51,10 @@ def _people(work: Work) -> Iterator[str]:
                 f"of the shorter). {row.person} is left out, so that no model is tested on a "
                 "recording that it learned from."
             )
+    for recording in work.audit.study:
+        for note in dict.fromkeys(recording.notes):
+            if note.startswith("Left out: session"):
+                yield f"Some rows of {recording.person} were not used. {note}"
     if work.unclaimed:
         yield f"No table names these files, so they were not read: {listed(work.unclaimed)}."
 

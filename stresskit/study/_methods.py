@@ -113,6 +113,8 @@ def _windows(recipe: Recipe, result: Result) -> Iterator[str]:
     yield f"Windows were {recipe.window_s:g} s long, did not overlap, and needed {needs}."
     if recipe.activity is not None and (result.predictions["reason"] == "physical activity").any():
         yield "Windows of physical activity were dropped."
+    if recipe.after_report_s:
+        yield f"The {recipe.after_report_s:g} s after any self-report were dropped."
     used = [name for name in map(feature_name, recipe.features) if name not in result.left_out]
     count = f"The {len(used)} features were" if len(used) > 1 else "The one feature was"
     yield f"{count} {listed(used, len(used))}."
@@ -148,6 +150,8 @@ def _model(recipe: Recipe, result: Result) -> Iterator[str]:
         else "five inner folds of the training people"
     )
     yield f"Tuning chose {listed([*tried, *layer])} for the best F1, on {where}."
+    if recipe.false_positive_rate is not None and "threshold" in layer:
+        yield f"The threshold was moved to call {recipe.false_positive_rate:.0%} of rest stress."
     usual = [f"{n} = {result.choices[n].mode()[0]}" for n in searched]
     usual += [f"{n} = {result.choices[n].median():.2f}" for n in layer]
     yield f"The typical choice was {listed(usual)}."

@@ -13,7 +13,8 @@ from stresskit.evaluation.result import on_shared_windows
 from stresskit.recording import Array
 from stresskit.stats import DRAWS, weightings
 
-LEAST_PEOPLE = 5  # In the pilot, and in the answer.
+LEAST_PEOPLE = 5  # In the pilot.
+LEAST_PLANNED = 15  # With fewer, a bootstrap interval raises far more than 5% false alarms.
 STUDIES, DRAWS_A_STUDY, AT_ONCE = 400, 200, 50
 SEED = 0
 
@@ -74,7 +75,7 @@ def plan(
     Returns
     -------
     Plan
-        The number of people, and its check.
+        The number of people, which is never under 15, and its check.
     """
     check_choice("metric", metric, METRICS)
     if not (0.001 <= abs(difference) <= 1 and 0.5 <= power <= 0.99):
@@ -95,7 +96,7 @@ def plan(
     doubt = np.r_[1, (pilot - 1) / stats.chi2.ppf([0.975, 0.025], pilot - 1)]
     # The last term allows for a t distribution's tails.
     needed = doubt * variance * ((level + sure) / difference) ** 2 + level**2 / 2
-    people, low, high = np.maximum(np.ceil(needed), LEAST_PEOPLE).astype(int).tolist()
+    people, low, high = np.maximum(np.ceil(needed), LEAST_PLANNED).astype(int).tolist()
     lower, upper = _intervals(tables, pilot, people, metric) - drawn[0]
     # Draws from a pilot vary less than new people would, so the difference shrinks to match.
     moved = difference * np.sqrt(1 - 1 / pilot)

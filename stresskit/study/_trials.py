@@ -92,6 +92,8 @@ class Trials:
             lack = unsupported(recipe, self.study)
             if lack in ("no heart rate", "no RR intervals") or (lack and not entry.paper):
                 raise StresskitError(f"The study has {lack}.") from None
+            if entry.paper == "cho2019" and lack and not any(r.beats for r in self.study):
+                raise StresskitError("The study has no pulse wave, and no RR intervals.") from None
             raise
         if result.scored["label"].nunique() < 2:
             raise StresskitError("Its windows are not of both rest and stress.")

@@ -178,6 +178,7 @@ VISITS = "person,session,start,end,task,rating\nP1,day 1,0,120,rest,1\nP1,day 2,
         ("P1/day1.txt", "P1/P1-Day02.txt"),
         ("day1/P1.txt", "day2/P1.txt"),
         ("P1/day1/rr.txt", "P1/day2/rr.txt"),
+        ("sub-P1/ses-day1/rr.txt", "sub-P1/ses-day2/rr.txt"),
         ("a.txt", "b.txt"),
     ],
 )

@@ -2,13 +2,14 @@
 
 import hashlib
 import json
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from stresskit import Recipe, cli, evaluate, read_study
+from stresskit import Recipe, book, cli, evaluate, read_study
 from stresskit.study import _figures, _trials, analyse
 
 QUICK = Recipe(features=["hr_mean"], classifier="logistic", tuning="none")
@@ -131,6 +132,13 @@ def test_a_mistake_is_named_before_any_work(folder, arguments, message, capsys):
     assert cli.main(["study", str(folder), *(a.format(folder) for a in arguments)]) == 2
     assert message in capsys.readouterr().err
     assert set(folder.iterdir()) == before
+
+
+def test_a_record_of_the_first_format_runs_again(undrawn):
+    stored = Path(__file__).parent.parent / "stored/record-1.json"
+    again = analyse(book.sample("simulated-study"), record=stored)
+    expected = json.loads(stored.read_text(encoding="utf-8"))["results"][0]
+    assert again.results["auc"][0] == pytest.approx(expected["auc"], abs=0.02)
 
 
 def test_two_people_get_an_audit_and_no_score(made, undrawn):
