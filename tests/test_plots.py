@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from stresskit import Recipe, Recording, Task, evaluate, plots
+from stresskit.plots._phone import narrow
 
 
 @pytest.fixture
@@ -52,3 +53,14 @@ def test_a_users_dollar_signs_are_not_mathematics(ax):
     fig.canvas.draw()
     assert [label.get_text() for label in right.get_xticklabels()] == ["B", name]
     plt.close(fig)
+
+
+def test_a_figure_for_a_phone_has_its_panels_stacked_and_leaves_the_wide_one_alone():
+    wide, axes = plots.figure("A title that is too long for one line of a phone", data=None, cols=2)
+    axes[0].plot([0, 1], label="a line")
+    wide.legend(loc="outside lower center")
+    (fig := narrow(wide)).draw_without_rendering()
+    first, second = (ax.get_position() for ax in fig.axes)
+    assert first.y0 > second.y1
+    assert fig.get_suptitle().count("\n") == len(fig.legends) == len(wide.legends) == 1
+    assert (fig.get_figwidth(), wide.get_figwidth()) == (4.3, 8)

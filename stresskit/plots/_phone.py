@@ -46,7 +46,6 @@ def _remake(legend: Any, **place: Any) -> float:
     columns = max(1, 48 // (max(map(len, labels)) + 7))
     looks = {"ncols": columns, "frameon": False, "fontsize": 9, "columnspacing": 1}
     owner, title = legend.parent, legend.get_title().get_text()
-    legend.remove()
     owner.legend(legend.legend_handles, labels, title=title, **looks, **place)
     return LINE_IN * (1 + math.ceil(len(labels) / columns))
 
@@ -93,6 +92,7 @@ def narrow(wide: Figure) -> Figure:
         _fit_ticks(ax)
         _turn_names(ax)
         extra += _lift_legend(ax)
-    extra += sum(_remake(legend, loc="outside lower left") for legend in list(fig.legends))
+    legends, fig.legends = fig.legends, []
+    extra += sum(_remake(legend, loc="outside lower left") for legend in legends)
     fig.set_size_inches(WIDTH_IN, _stack(fig) + extra)
     return fig

@@ -57,11 +57,14 @@ def _boxes(edges: Array) -> list[str]:
 
 def outline(x: Array, y: Array, columns: int) -> tuple[Array, Array]:
     """Few enough points to draw, with every spike kept: the lowest and highest of each stretch."""
-    step = -(-len(y) // columns)
-    rows = np.r_[y, np.full(-len(y) % step, np.nan)].reshape(-1, step)
-    ends = [np.nan_to_num(sign * rows, nan=np.inf).argmin(axis=1) for sign in (1, -1)]
-    kept = np.unique(ends + step * np.arange(len(rows)))
-    return x[kept], y[kept]
+    if (known := np.isfinite(y)).sum() < 2:
+        return x, y
+    x, y = x[known], y[known]
+    stretch = (x - x[0]) // max(np.ptp(x) / columns, 2 * np.median(np.diff(x)))
+    order, firsts = np.lexsort((y, stretch)), np.flatnonzero(np.diff(stretch, prepend=-1))
+    kept = np.unique(order[np.r_[firsts, firsts - 1]])
+    gaps = np.flatnonzero(np.diff(stretch[kept]) > 1) + 1  # A line must not cross an empty stretch.
+    return np.insert(x[kept], gaps, np.nan), np.insert(y[kept], gaps, np.nan)
 
 
 class Chart:

@@ -7,6 +7,7 @@ import pytest
 from stresskit import StresskitError, Study
 from stresskit.plots.markup import with_interval
 from stresskit.widgets import Chart, Choice, Slider, Widget
+from stresskit.widgets._chart import outline
 from stresskit.widgets._live import Live
 
 HOSTILE = '<img src=x onerror="alert(1)">'
@@ -79,3 +80,12 @@ def test_an_intervals_end_shows_its_sign():
     assert with_interval(0.02, -0.003, 0.05) == "0.02 (−0.003 to 0.05)"
     assert with_interval(0.6, 0.498, 0.7, null=0.5) == "0.60 (0.498 to 0.70)"
     assert with_interval(0.0, 0.0, 0.0) == "0.00 (0.00 to 0.00)"
+
+
+def test_an_outline_keeps_every_spike_and_leaves_a_gap_open():
+    times = np.r_[0:400, 600:1000].astype(float)
+    x, y = outline(times, np.select([times == 123, times == 777], [9.0, -9.0]), 20)
+    assert len(x) < 45
+    assert (x[np.nanargmax(y)], x[np.nanargmin(y)]) == (123, 777)
+    [gap] = np.flatnonzero(np.isnan(y))
+    assert x[gap - 1] < 400 < 600 <= x[gap + 1]

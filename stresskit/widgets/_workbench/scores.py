@@ -25,9 +25,9 @@ def _gain(row: Mapping[str, Any]) -> Gain:
     return row["auc_gain"], row["auc_gain_low"], row["auc_gain_high"]
 
 
-def _bound(*gains: Gain) -> float:
+def _bound(*gains: Gain | float) -> float:
     """The largest difference that the intervals allow, rounded up to a hundredth."""
-    return max(math.ceil(100 * np.abs(gains).max()), 1) / 100
+    return max(math.ceil(100 * np.abs(gains).max() - 1e-9), 1) / 100
 
 
 def verdict(gain: Gain) -> str:
@@ -42,8 +42,8 @@ def verdict(gain: Gain) -> str:
     if _bound(gain) <= SMALL:
         return f"This change makes no difference in AUC larger than {_bound(gain):.2f}."
     return (
-        f"These people cannot tell us which is better: the change could cost as much as "
-        f"{abs(low):.2f} in AUC, or gain as much as {high:.2f}."
+        "These people cannot tell us which is better: the change could cost as much as "
+        f"{_bound(low):.2f} in AUC, or gain as much as {_bound(high):.2f}."
     )
 
 
