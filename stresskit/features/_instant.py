@@ -12,6 +12,7 @@ import pandas as pd
 
 from stresskit import normalize
 from stresskit.cache import cached
+from stresskit.features._ecg import ecg_beats
 from stresskit.features._statistics import PLACES
 from stresskit.features._stream import Flaw, Kind, Reading, Sensor, Stream
 from stresskit.recording import Array, Beats, Recording, Signal
@@ -81,8 +82,10 @@ def _from_beats(beats: Beats, duration: float) -> Stream:
 
 def _read_pulse(recording: Recording, reading: Reading) -> dict[str, Stream]:
     ppg = recording.signals.get("ppg")
-    if ppg is None and reading.source == "intervals" and recording.beats:
-        return {"pp": _from_beats(recording.beats, recording.duration)}
+    if ppg is None and reading.source == "intervals":
+        ecg = recording.signals.get("ecg")
+        if beats := recording.beats or (ecg and ecg_beats(ecg, reading.fill_samples)[0]):
+            return {"pp": _from_beats(beats, recording.duration)}
     return {} if ppg is None else {"pp": _pulses(ppg)}
 
 

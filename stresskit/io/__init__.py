@@ -3,6 +3,7 @@
 from stresskit.io._export import KINDS, Export, Moment, Options, about
 from stresskit.io._packets import Packets, align_packets
 from stresskit.io._read import files_in, is_one_recording, load, read
+from stresskit.io._sessions import ASSUMED_TOGETHER
 from stresskit.io._study import NO_ONES, load_study, read_study
 from stresskit.io._study_files import RESUME
 from stresskit.io._study_tables import tables_in

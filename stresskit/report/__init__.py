@@ -6,7 +6,7 @@ from pathlib import Path
 
 from stresskit.io import Export, Moment, write_all
 from stresskit.recording import DAY_S
-from stresskit.report._page import CLASSIFIERS, FILES, contents, index_page, report_page
+from stresskit.report._page import CHANNELS, CLASSIFIERS, FILES, contents, index_page, report_page
 from stresskit.report._page import _templates as templates
 from stresskit.report._upload import Upload
 from stresskit.training.scoring import Scores

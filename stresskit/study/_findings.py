@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from stresskit.evaluation.result import BASELINES, NEAR
+from stresskit.io import ASSUMED_TOGETHER
 from stresskit.labels import CLUSTERINGS
 from stresskit.plots.markup import interval_of, text_of
 from stresskit.study._audit import ALL_STRESS, HEART, RATING
@@ -55,6 +56,13 @@ def _people(work: Work) -> Iterator[str]:
         for note in dict.fromkeys(recording.notes):
             if note.startswith("Left out: session"):
                 yield f"Some rows of {recording.person} were not used. {note}"
+    assumed = [r.person for r in work.audit.study if ASSUMED_TOGETHER in r.notes]
+    if assumed and not work.settings.start_together:
+        yield (
+            f"The files of {listed(assumed)} do not say when they began, and were taken to start "
+            "together. If they did, say so with --start-together. If not, give each a `start` in "
+            "recordings.csv."
+        )
     if work.unclaimed:
         yield f"No table names these files, so they were not read: {listed(work.unclaimed)}."
 

@@ -1,15 +1,19 @@
 """The parts of a methods section that are written from a recipe and its run."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from stresskit.evaluation import Result
 from stresskit.features import feature_name, streams_of
 from stresskit.pipeline import BETWEEN_SESSIONS
 from stresskit.recipe import Recipe
-from stresskit.report import CLASSIFIERS
+from stresskit.recording import Study
+from stresskit.report import CHANNELS, CLASSIFIERS
 from stresskit.study._findings import listed
 
 CITATIONS = {
@@ -160,6 +164,18 @@ def _model(recipe: Recipe, result: Result) -> Iterator[str]:
 def described(result: Result) -> str:
     recipe = result.recipe
     return " ".join([*_signals(recipe), *_windows(recipe, result), *_model(recipe, result)])
+
+
+def sensors(study: Study) -> str:
+    """Each channel, with its usual rate and how many people have it."""
+    rates = defaultdict(list)
+    for recording in study:
+        for name, signal in recording.signals.items():
+            rates[CHANNELS.get(name, name)].append(signal.fs)
+    beats = sum(bool(recording.beats) for recording in study)
+    found = [f"{name} at {np.median(fs):.4g} Hz ({len(fs)} people)" for name, fs in rates.items()]
+    found += [f"{CHANNELS['beats']} ({beats} people)"] * bool(beats)
+    return listed((re.sub("^[A-Z](?=[a-z])", lambda m: m[0].lower(), f) for f in found), len(found))
 
 
 def flow(result: Result) -> dict[str, Any]:

@@ -112,7 +112,8 @@ def _for_sensors(entry: Entry, study: Study) -> Entry:
         why = "It scored every 20 s, and not one measurement a task, and so took fewer passes."
         entry = entry.changed(why, grid=paper_recipe("cho2019", study).grid)
         if _share(study, ["ppg"]) < 1:
-            entry = entry.changed("Beat intervals stood in for a pulse wave.", source="intervals")
+            why = "Beat intervals stood in for a pulse wave."
+            entry = entry.changed(why, source="intervals", fill_samples=5 * bool(ecg))
     # A sensor that few wore would cost the recipe everyone else.
     for channels in (("resp", "breath"), ("nose",)):
         if entry.recipe and 0 < _share(study, channels) <= 0.5:

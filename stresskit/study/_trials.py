@@ -14,7 +14,7 @@ from stresskit.errors import StresskitError
 from stresskit.evaluation import Result, evaluate
 from stresskit.evaluation.result import BASELINES, Baselines
 from stresskit.io import write_all
-from stresskit.papers.choices import unsupported
+from stresskit.papers.choices import holdings, unsupported
 from stresskit.recipe import Recipe
 from stresskit.recording import Study
 from stresskit.study._recipes import Entry
@@ -92,7 +92,7 @@ class Trials:
             lack = unsupported(recipe, self.study)
             if lack in ("no heart rate", "no RR intervals") or (lack and not entry.paper):
                 raise StresskitError(f"The study has {lack}.") from None
-            if entry.paper == "cho2019" and lack and not any(r.beats for r in self.study):
+            if entry.paper == "cho2019" and lack and not holdings(self.study) & {"beats", "ecg"}:
                 raise StresskitError("The study has no pulse wave, and no RR intervals.") from None
             raise
         if result.scored["label"].nunique() < 2:

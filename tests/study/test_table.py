@@ -6,7 +6,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stresskit import Recipe, Signal, StresskitError, compare, evaluate
+from stresskit import (
+    Recipe,
+    Recording,
+    Signal,
+    StresskitError,
+    Study,
+    compare,
+    evaluate,
+    extract,
+    simulate,
+)
 from stresskit.study import _recipes, _table, _trials, plan
 
 QUICK = Recipe(features=["hr_mean"], classifier="logistic", tuning="none")
@@ -47,6 +57,15 @@ def test_a_sensor_that_few_wore_does_not_cost_a_paper_the_others(made):
     (entry,) = _recipes.adapted(_recipes.entries_of(["cstress2015"]), study, (), None, None)
     assert entry.recipe.channels() == ("beats", "acc", "counts")
     assert "resp was left out" in entry.changes[0]
+
+
+def test_chos_recipe_takes_its_intervals_from_an_ecg(made):
+    beats = made.person(0).beats.times[:70]
+    ecg = Signal(simulate.ecg_waveform(beats, 80, 128), 128)
+    study = Study("ecg", [Recording("A", signals={"ecg": ecg})])
+    (entry,) = _recipes.adapted(_recipes.entries_of(["cho2019"]), study, (), None, None)
+    found = extract(entry.recipe.replace(features=["pp_mean"]), study)["pp_mean"]
+    assert found[1] == pytest.approx(1000 * np.diff(beats)[beats[1:] // 20 == 1].mean(), abs=2)
 
 
 def test_the_planned_number_of_people_has_its_power_in_new_studies(made):
