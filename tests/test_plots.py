@@ -62,5 +62,7 @@ def test_a_figure_for_a_phone_has_its_panels_stacked_and_leaves_the_wide_one_alo
     (fig := narrow(wide)).draw_without_rendering()
     first, second = (ax.get_position() for ax in fig.axes)
     assert first.y0 > second.y1
-    assert fig.get_suptitle().count("\n") == len(fig.legends) == len(wide.legends) == 1
+    assert (
+        fig.get_suptitle().count("\n") == len(fig.axes[0].get_legend().texts) == len(wide.legends)
+    )
     assert (fig.get_figwidth(), wide.get_figwidth()) == (4.3, 8)
