@@ -7,9 +7,12 @@ from stresskit import DataUnavailableError, StresskitError, results
 from tools.results import analyses
 
 ANALYSES = analyses()
+# The surface counts calls at 121 settings, so some window lies nearer to the threshold than two
+# processors' SVMs agree, which is 0.00005. In a large set, one such call is within the tolerance.
+INSTEAD = {"mishra2020.surface": {"data": "office-tasks", "rests": "kept"}}
 # Besides each analysis's first entry: a nested search on a large set.
 SAMPLE = [
-    *((name, analysis.entries[0]) for name, analysis in ANALYSES.items()),
+    *((name, INSTEAD.get(name, analysis.entries[0])) for name, analysis in ANALYSES.items()),
     ("mishra2020.layers", {"data": "wearable-stress", "rests": "dropped", "tuning": "nested"}),
 ]
 

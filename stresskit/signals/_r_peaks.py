@@ -182,7 +182,7 @@ def _search_back(beats: Indices, times: Array, heights: Array, possible: Indices
         if not fits.any():
             break
         possible, slot = possible[fits], slot[fits]
-        tallest_first = np.argsort(-heights[possible])
+        tallest_first = np.argsort(-heights[possible], kind="stable")
         chosen = tallest_first[np.unique(slot[tallest_first], return_index=True)[1]]
         beats = np.union1d(beats, possible[chosen])
     return beats

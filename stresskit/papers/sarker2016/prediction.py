@@ -135,7 +135,9 @@ def table_two(data: Data, features: str = "all", per_day: float = 1.0) -> dict[s
     estimates = metrics.estimates(scored)
     for name in ("accuracy", "kappa", "auc"):
         row |= stats.columns(name, estimates[name])
-    found = scored.sort_values("probability", ascending=False)["label"].cumsum().to_numpy()
+    # A forest's votes often tie, and the default sort orders ties differently on each processor.
+    ranked = scored.sort_values("probability", ascending=False, kind="stable")
+    found = ranked["label"].cumsum().to_numpy()
     fired = np.clip(
         np.round(TRIGGERS_PER_DAY * sum(line.days for line in timelines(data))), 1, len(found)
     ).astype(int)
