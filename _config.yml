@@ -36,3 +36,4 @@ sphinx:
     nb_execution_show_tb: true
     nb_ipywidgets_js: {} # Widgets need no script from another host.
     nb_merge_streams: true
+    nb_render_markdown_format: myst # So that a link which a cell writes leads to the page.

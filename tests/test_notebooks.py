@@ -92,7 +92,7 @@ book.recheck(public.tasks, data="gudb")
 assert not book.has("gudb") and len(public.tasks.get(data="gudb"))
 for module in (cho2019, compare, mishra2020, sarker2016):
     for widget in (getattr(module, name)() for name in module.__all__):
-        for data in widget._options("data", {})[1]:
+        for data in widget._options("data", {})[1] if "data" in widget._controls else ():
             if not data.startswith("simulated"):
                 state = widget._state({"data": data})
                 print(*(widget._render(panel, state) for panel in widget._panels))

@@ -20,7 +20,7 @@ addEventListener("DOMContentLoaded", () => {
 
 // In the search, a public name or a command that is asked for exactly comes first, and of several
 // the shortest. Only the hits of Sphinx's domains have a description.
-addEventListener("DOMContentLoaded", () => {
+function rankNamesFirst() {
   if (!window.Scorer) return;
   const asked = (new URLSearchParams(location.search).get("q") ?? "").trim().toLowerCase();
   Scorer.score = ([, title, , description, score]) => {
@@ -29,4 +29,6 @@ addEventListener("DOMContentLoaded", () => {
     const method = /method|property/.test(description);
     return description && exact ? 300 - 100 * method - name.length - name.includes(" ") : score;
   };
-});
+}
+// Sphinx searches at the same event, and capturing it comes before that.
+addEventListener("DOMContentLoaded", rankNamesFirst, { capture: true });

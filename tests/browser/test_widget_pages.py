@@ -62,6 +62,19 @@ def test_settings_outlive_a_reload_and_back_and_a_wrong_link_is_ignored(page, sh
     assert (page.get_by_role("slider").input_value(), page.problems) == ("0", [])
 
 
+@pytest.mark.data("stress-predict")
+def test_the_welcome_pages_threshold_trades_stress_caught_for_false_alarms(site, page):
+    visit(page, (site / "notebooks/start/welcome.html").as_uri())
+
+    def shares(key):
+        page.get_by_role("slider", name="Threshold").press(key)
+        return [int(text[:-1]) for text in page.locator(".sk-readouts dd").all_text_contents()]
+
+    (caught, alarms), (caught_strictly, alarms_strictly) = shares("Home"), shares("End")
+    assert caught > caught_strictly
+    assert alarms > alarms_strictly
+
+
 def test_the_workbench_pins_saves_and_shares_variants(site, page):
     visit(page, (site / "notebooks/compare/workbench.html").as_uri())
     root = page.locator(".sk-widget")

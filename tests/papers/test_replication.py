@@ -49,10 +49,10 @@ def test_as_published_follows_the_papers_protocol_and_names_its_leaks(capsys):
     command = ["replicate", "plarre2011", "--data", "gudb", "--as-published"]
     assert cli.main([*command, "--json"]) == 0
     summary = json.loads(capsys.readouterr().out)
-    recorded = plarre2011.classifiers.table(
-        data="gudb", classifier="AdaBoost", scheme="10-fold", scaling="center"
-    )
-    assert summary["metrics"]["accuracy"] == pytest.approx(recorded["accuracy"][0], abs=0.01)
+    # Computed here, and not read from the record: rounding decides AdaBoost's ties.
+    chapter = plarre2011.classifiers(data="gudb", classifier="AdaBoost")
+    (accuracy,) = chapter.query("scheme == '10-fold' and scaling == 'center'")["accuracy"]
+    assert summary["metrics"]["accuracy"] == pytest.approx(accuracy)
     assert cli.main(command) == 0
     printed = capsys.readouterr().out
     assert all(leak in printed for leak in summary["leaks"])
