@@ -58,8 +58,10 @@ def test_a_users_dollar_signs_are_not_mathematics(ax):
 def test_a_figure_for_a_phone_has_its_panels_stacked_and_leaves_the_wide_one_alone():
     wide, axes = plots.figure("A title that is too long for one line of a phone", data=None, cols=2)
     axes[0].plot([0, 1], label="a line")
+    axes[1].bar(["rest", "stress"], [1, 2])
     wide.legend(loc="outside lower center")
     (fig := narrow(wide)).draw_without_rendering()
+    assert [name.get_text() for name in fig.axes[1].get_xticklabels()] == ["rest", "stress"]
     first, second = (ax.get_position() for ax in fig.axes)
     assert first.y0 > second.y1
     assert (

@@ -92,7 +92,9 @@ def _legend_above(ax: Any, legend: Any, lift: float, letters: int) -> float:
 
 def narrow(wide: Figure) -> Figure:
     """A copy that is about half as wide, with its text at the same size."""
-    plt.close(fig := copy.deepcopy(wide))
+    # The names on an axis are shared: they hold a counter, which Python 3.14 cannot copy.
+    shared = {id(a.get_units()): a.get_units() for ax in wide.axes for a in (ax.xaxis, ax.yaxis)}
+    plt.close(fig := copy.deepcopy(wide, shared))
     legends = {ax: ax.get_legend() for ax in fig.axes if ax.get_legend() and not _fits_inside(ax)}
     legends |= zip(fig.axes, fig.legends, strict=False)
     fig.legends = []

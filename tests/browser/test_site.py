@@ -34,6 +34,7 @@ FAULTS = """() => {
     ),
     ...all(".sk select").filter((e) => e.checkVisibility() && (e.length < 2 || cut(e))),
     ...all(".sk [type=range]:disabled"),
+    ...all(".output.traceback"),  // An error in showing a figure does not fail its cell.
     ...all("img.sk-figure").filter((e) => e.checkVisibility() && e.width < 0.45 * e.naturalWidth),
   ].map((e) => e.outerHTML.slice(0, 100));
 }"""
