@@ -149,7 +149,9 @@ VARIANTS: dict[str, dict[str, Recipe]] = {
     "sarker2016": {
         "recipe": _SARKER,
         "as published": _SARKER.replace(tuning="published"),
-        "fixed settings": _SARKER.replace(grid=EQUAL_CLASSES),
+        # Solved in full: where the solver stops by default depends on the processor, and the
+        # imputation and the forest downstream magnify that into whole episodes.
+        "fixed settings": _SARKER.replace(grid={"tol": (1e-9,), **EQUAL_CLASSES}),
     },
     "cho2019": {"recipe": _CHO, "as published": _CHO_PUBLISHED},
     "mishra2020": {

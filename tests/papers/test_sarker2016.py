@@ -163,6 +163,15 @@ def test_features_use_nothing_after_the_crossing():
     )
 
 
+def test_rounding_errors_have_no_skew():
+    line, _ = one_person()
+    errors = 1e-6 * np.random.default_rng(0).exponential(size=len(line.likelihood.values))
+    flat = replace(line, likelihood=Signal(0.3 + errors, 0.2))
+    vars(flat)["episodes"] = line.episodes
+    assert prediction.features_at_crossing(line).filter(like="skew").any(axis=None)
+    assert not prediction.features_at_crossing(flat).filter(like="skew").any(axis=None)
+
+
 def test_information_gain_is_mutual_information_in_bits():
     rng = np.random.default_rng(0)
     y = rng.integers(2, size=400) * 1.0

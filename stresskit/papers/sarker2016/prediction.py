@@ -24,6 +24,7 @@ __all__ = ["examples", "features_at_crossing", "held_out", "information_gain", "
 
 MINUTE = 60 // STEP_S
 SELECTED, BINS = 100, 8
+FLAT = 1e-3  # A likelihood with a smaller SD has no skew but that of rounding errors.
 TRIGGERS_PER_DAY = np.arange(1, 17) / 4
 FAMILIES = ("time", "previous", "line", "density", "skew", "place", "activity")
 
@@ -64,7 +65,7 @@ def features_at_crossing(line: Timeline) -> pd.DataFrame:
         rolling = y.rolling(n * MINUTE, 1)
         columns |= {
             f"density {n} min": rolling.mean().to_numpy()[now],
-            f"skew {n} min": rolling.skew().to_numpy()[now],
+            f"skew {n} min": rolling.skew().where(rolling.std() > FLAT).to_numpy()[now],
         }
     active = np.asarray(line.state == "activity")
     for n in range(5, 31, 5):
