@@ -62,4 +62,5 @@ def test_an_everyday_word_links_to_the_glossary_only_in_its_sense():
     assert first_use("clock", "The watch's clock drifts. Its AUC is high.") is None
     assert first_use("clock", "Set the clock. A clock gets an AUC of 0.9.").start() == 17
     assert first_use("precision", "Times are kept with a precision of 1 ms.") is None
+    assert first_use("window", "It runs on Windows. Each window has a label.").start() == 25
     assert first_use("SVM", "Two SVMs.")[0] == "SVMs"

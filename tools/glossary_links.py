@@ -11,6 +11,7 @@ SENSES = {
     "clock": re.compile(r"\b(AUC|F1|baselines?|classifier|clock (beats|wins|scores|alone))\b"),
     "precision": re.compile(r"\b(recall|F1|κ)\b", re.IGNORECASE),
     "recall": re.compile(r"\b(precision|F1|κ)\b", re.IGNORECASE),
+    "window": re.compile(r"\b(stress|rest|signal|features?|labels?|network|classifier)\b"),
 }
 
 
