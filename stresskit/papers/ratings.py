@@ -4,7 +4,7 @@ Leaving one of a few ratings out biases a score downwards, since a high rating l
 low; fitting them all biases it upwards. So each way of scoring is repeated on shuffled ratings.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,15 +20,21 @@ WAYS = ("fitted", "held out", "shared")
 Rated = tuple[Array, Callable[[Array], Mapping[str, float]]]
 
 
+def shuffles(ratings: Iterable[Array]) -> list[list[Array]]:
+    """Each person's ratings in random orders: the same ones for every table that shows a null."""
+    rng = np.random.default_rng(0)
+    return [[rng.permutation(own) for _ in range(SHUFFLES)] for own in ratings]
+
+
 def against_null(people: Sequence[Rated]) -> pd.DataFrame:
     """A row for each way of scoring: "fitted", "held out", and "shared" with the other people.
 
     `score` and `null` are medians over people. `surplus` is the mean of their difference.
     """
-    rng, scores, nulls = np.random.default_rng(0), [], []
-    for ratings, score in people:
+    scores, nulls = [], []
+    for (ratings, score), mixed in zip(people, shuffles(r for r, _ in people), strict=True):
         scores.append(score(ratings))
-        nulls.append(pd.DataFrame(score(rng.permutation(ratings)) for _ in range(SHUFFLES)).mean())
+        nulls.append(pd.DataFrame(map(score, mixed)).mean())
     real, null = pd.DataFrame(scores), pd.DataFrame(nulls)
     return pd.DataFrame(
         {"way": way, "people": real[way].count()}

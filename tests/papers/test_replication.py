@@ -31,6 +31,16 @@ def test_a_biased_score_has_no_surplus_over_its_null():
     assert table.loc["fitted", "surplus"] == pytest.approx(1, abs=0.1)
 
 
+@pytest.mark.parametrize("data", ["wearable-stress", "simulated"])
+def test_two_tables_of_one_chapter_give_the_same_null(data):
+    def null(paper):
+        return paper.second_layer.get(data=data).set_index("way").loc["fitted", "null"]
+
+    agreement = cstress2015.agreement.get(data=data).set_index("scoring")
+    assert agreement.loc["shuffled", "accuracy"] == pytest.approx(null(cstress2015))
+    assert plarre2011.perceived.get(data=data)["shuffled"] == pytest.approx(null(plarre2011))
+
+
 @pytest.mark.parametrize("paper", [plarre2011, cstress2015])
 def test_the_second_layer_is_scored_where_there_are_ratings(paper, lab):
     rated = Study("four", lab.recordings[:4])

@@ -20,7 +20,7 @@ from stresskit.papers.chest import (
 )
 from stresskit.papers.common import Data, estimate
 from stresskit.papers.cstress2015._recipe import FIXED_SETTINGS, recipe_for
-from stresskit.papers.ratings import WAYS, Rated, against_null
+from stresskit.papers.ratings import WAYS, Rated, against_null, shuffles
 from stresskit.recording import Array, Recording, as_numbers
 from stresskit.results import recorded
 from stresskit.stats import f1
@@ -31,7 +31,6 @@ ALPHA, BETA = (grid.ravel() for grid in np.meshgrid(*[np.linspace(0, 1, 21).roun
 THRESHOLD = 0.5
 LEAST_REPORTS = 4  # After each day's first, which only starts the network.
 FIELD_PEOPLE, FIELD_SEED = 20, 2
-SHUFFLES = 20
 
 
 def network_over_days(
@@ -169,12 +168,9 @@ def agreement(data: Data) -> pd.DataFrame:
     "fitted" is the paper's. "shuffled" fits and scores it in the same way after the labels have
     been shuffled. `edge` is accuracy minus that of always giving the person's commoner answer.
     """
-    rng, rows = np.random.default_rng(0), []
-    for times, labels, chances in _rated(data):
-        table, mixed = (
-            _fit(times, labels, chances),
-            [rng.permutation(labels) for _ in range(SHUFFLES)],
-        )
+    rated, rows = _rated(data), []
+    for (times, labels, chances), mixed in zip(rated, shuffles(p[1] for p in rated), strict=True):
+        table = _fit(times, labels, chances)
         ways = {
             "fitted": _scores(labels, table["fitted"].to_numpy()),
             "held out": _scores(labels, table["held_out"].to_numpy()),

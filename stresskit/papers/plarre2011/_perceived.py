@@ -14,7 +14,7 @@ from stresskit.evaluation import evaluate
 from stresskit.papers.chest import chest_study, report_days, report_minutes, teacher
 from stresskit.papers.common import Data, estimate
 from stresskit.papers.plarre2011._recipe import recipe_for
-from stresskit.papers.ratings import SHUFFLES, Rated, against_null
+from stresskit.papers.ratings import Rated, against_null, shuffles
 from stresskit.recording import Array, Recording, as_numbers
 from stresskit.results import recorded
 from stresskit.temporal import plarre_accumulation
@@ -176,9 +176,9 @@ def perceived(data: Data) -> dict[str, Any]:
     `fitted` is the paper's. `shuffled` is the same fit to ratings in random order, `surplus` the
     first minus the second, and `held_out` predicts each rating from the others.
     """
-    rng, people = np.random.default_rng(0), []
-    for left, added, ratings in _rated(data):
-        fit, mixed = _fit(left, added, ratings), (rng.permutation(ratings) for _ in range(SHUFFLES))
+    rated, people = _rated(data), []
+    for (left, added, ratings), mixed in zip(rated, shuffles(p[2] for p in rated), strict=True):
+        fit = _fit(left, added, ratings)
         chance = np.mean([_correlation(r, _least_squares(left, added, r)[2]) for r in mixed])
         r, held = _correlation(ratings, fit.fitted), _correlation(ratings[1:], fit.held_out[1:])
         people.append((r, held, chance, r - chance, fit.alpha, fit.beta))
