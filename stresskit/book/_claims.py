@@ -49,11 +49,11 @@ def _cautions(claim: Any, sets: pd.DataFrame) -> list[str]:
         cautions.append(f"It depends on {claim.depends_on.replace('; ', ', and on ')}.")
     if claim.disagree:
         public = sets["verdict"][sets["verdict"] != ""]
-        held = public.isin(["replicates", "smaller"]).sum()
-        if held == len(public):
-            cautions.append(f"It shows on all {held} data sets, but its size differs.")
+        shown = public.isin(["replicates", "smaller"]).sum()
+        if shown == len(public):
+            cautions.append(f"It shows on all {shown} data sets, but its size differs.")
         else:
-            cautions.append(f"The data sets disagree: it shows on {held} of {len(public)}.")
+            cautions.append(f"The data sets disagree: it shows on {shown} of {len(public)}.")
     if claim.fragile:
         causes = [CAUSES[cause] for cause in claim.fragile.split(" or ")]
         cautions.append(f"Changes with {' or '.join(causes)}.")

@@ -18,11 +18,11 @@ from stresskit.results import without_draws
 
 @functools.cache
 def _obtain(name: str, channels: tuple[str, ...] | None) -> bool:
-    held = [c for c in datasets.describe(name).channels if channels is None or c in channels]
+    wanted = [c for c in datasets.describe(name).channels if channels is None or c in channels]
     try:
-        datasets.fetch(name, held)
+        datasets.fetch(name, wanted)
     except DataUnavailableError:
-        if datasets.available(name, held):  # It is there, but damaged: the reader must know.
+        if datasets.available(name, wanted):  # It is there, but damaged: the reader must know.
             raise
         return False
     return True

@@ -22,13 +22,13 @@ def simulated_field(people: int, *, seed: int = 0) -> Iterator[Recording]:
     """
     study, truth = simulate.field_study(people, days=FIELD_DAYS, hours=FIELD_HOURS, seed=seed)
     for recording in self_reports.rate_by_five_items(self_reports.keep_valid(study)):
-        days = [
-            (day.start, simulate.ChestBand()(day.body())[0]) for day in truth[recording.person].days
-        ]
-        signals = {
-            c: Signal.join([replace(worn[c], start=worn[c].start + start) for start, worn in days])
-            for c in CHANNELS
-        }
+        days: dict[str, list[Signal]] = {channel: [] for channel in CHANNELS}
+        for day in truth[recording.person].days:
+            worn, _ = simulate.ChestBand()(day.body())
+            for channel in CHANNELS:
+                signal = worn[channel]
+                days[channel].append(replace(signal, start=signal.start + day.start))
+        signals = {channel: Signal.join(parts) for channel, parts in days.items()}
         yield replace(recording, signals=signals, beats=None)
 
 

@@ -17,7 +17,10 @@ CHANNELS = ("ecg", "resp", "acc")
 def simulated_lab(people: int = 21, *, seed: int = 0) -> simulate.Simulation:
     """A simulated lab study with only the chest band, rated by the five-item score."""
     study, truth = simulate.lab_study(people, seed=seed, sensors=[simulate.ChestBand()])
-    worn = (replace(r, beats=None, signals={c: r.signals[c] for c in CHANNELS}) for r in study)
+    worn = []
+    for recording in study:
+        signals = {channel: recording.signals[channel] for channel in CHANNELS}
+        worn.append(replace(recording, beats=None, signals=signals))
     study = self_reports.rate_by_five_items(replace(study, recordings=tuple(worn)))
     return simulate.Simulation(study, truth)
 
@@ -34,10 +37,13 @@ def chest_study(data: Data, *, breaths: bool = False) -> Study:
     return study_of(data, (*HEART, "breath") if breaths else HEART)
 
 
-def teacher(data: Data, train: Data | None) -> Study | None:
+def chest_training_study(data: Data, train: Data | None) -> Study | None:
     """The study that a classifier learns from, if not from `data`'s other people."""
-    train = train or (LAB_OF_NURSES if data == "nurse" else None)
-    return None if train is None else chest_study(train)
+    if train:
+        return chest_study(train)
+    if data == "nurse":
+        return chest_study(LAB_OF_NURSES)
+    return None
 
 
 def report_minutes(recording: Recording, minutes: int) -> np.ndarray:

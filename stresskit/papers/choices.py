@@ -186,11 +186,11 @@ def idle(choice: str, recipe: Recipe) -> str:
 
 def unsupported(recipe: Recipe, data: Data) -> str:
     """Why the data cannot support a recipe, as far as its channels show; or ""."""
-    held = holdings(data)
+    available = holdings(data)
     streams = {name.partition("_")[0] for name in recipe.features if isinstance(name, str)}
     heart = streams & {"hr", "rr"}
-    if not held & {"beats", "ecg", "ppg"}:
-        if heart and heart == streams and "hr" not in held:
+    if not available & {"beats", "ecg", "ppg"}:
+        if heart and heart == streams and "hr" not in available:
             return "no heart rate"
         if streams == {"rr"} or (heart and recipe.source == "intervals"):
             return "no RR intervals"
@@ -199,14 +199,14 @@ def unsupported(recipe: Recipe, data: Data) -> str:
 
     sensors = {"resp": "respiration", "eda": "skin conductance", "ppg": "pulse wave"}
     # The book's comparisons on public sets ask for Cho's own sensor. A user's study may stand in.
-    if recipe.source == "intervals" and held & {"beats", "ecg"} and not is_named(data):
+    if recipe.source == "intervals" and available & {"beats", "ecg"} and not is_named(data):
         del sensors["ppg"]
     for channel in recipe.channels():
-        if channel in sensors and channel not in held:
+        if channel in sensors and channel not in available:
             return f"no {sensors[channel]}"
 
     from_tasks = callable(recipe.labels) or recipe.labels in ("protocol", "late_baseline")
-    return "" if from_tasks or "reports" in held else "no self-reports"
+    return "" if from_tasks or "reports" in available else "no self-reports"
 
 
 def study_for(data: Data, *recipes: Recipe) -> Study:
@@ -214,10 +214,10 @@ def study_for(data: Data, *recipes: Recipe) -> Study:
 
     `data` is a public set's name, "simulated", a study folder or a study.
     """
-    held = holdings(data)
+    available = holdings(data)
     channels = set(HEART)
     for recipe in recipes:
-        channels.update(recipe.channels(held))
+        channels.update(recipe.channels(available))
     return study_of(data, channels)
 
 

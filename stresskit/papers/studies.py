@@ -79,12 +79,12 @@ def study_of(data: Data, channels: Iterable[str] | None = HEART) -> Study:
     if data == "simulated" or channels is None:
         return _load(data, None)
     wanted = list(channels)
-    held = datasets.describe(data).channels
-    if set(wanted) & set(HEART) and not set(held) & set(HEART):  # Its beats are in a waveform.
-        wanted += heart_channels("device", held)
-    shared = tuple(channel for channel in held if channel in wanted)
+    available = datasets.describe(data).channels
+    if set(wanted) & set(HEART) and not set(available) & set(HEART):  # Its beats are in a waveform.
+        wanted += heart_channels("device", available)
+    shared = tuple(channel for channel in available if channel in wanted)
     if not shared:
-        has = ", ".join(held) or "no recordings"
+        has = ", ".join(available) or "no recordings"
         raise StresskitError(f"This needs {' or '.join(wanted)}; {data} has {has}.")
     return _load(data, shared)
 
@@ -122,8 +122,8 @@ def holdings(data: Data) -> set[str]:
 def with_movement(data: Data, study: Study) -> Study:
     """A public set with its movement too, for the baseline that reads it."""
     if isinstance(data, str) and data in datasets.names() and not has(study, "ecg"):
-        held = {*HEART, *(name for recording in study for name in recording.signals)}
-        if set(ACTIVITY_CHANNELS) & set(datasets.describe(data).channels) - held:
+        available = {*HEART, *(name for recording in study for name in recording.signals)}
+        if set(ACTIVITY_CHANNELS) & set(datasets.describe(data).channels) - available:
             with contextlib.suppress(DataUnavailableError):  # Then that baseline is null.
-                return study_of(data, [*held, *ACTIVITY_CHANNELS])
+                return study_of(data, [*available, *ACTIVITY_CHANNELS])
     return study

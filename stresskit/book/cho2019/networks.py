@@ -127,11 +127,11 @@ def pooled_cut(data: Data) -> pd.DataFrame:
         "everyone": result_of(data, "NN2", "both", "L1", True),
         "training people": evaluate_strictly(recipe_of("NN2"), instants(data)),
     }
-    return pd.DataFrame(
-        {"cut_from": name, **estimate("accuracy", accuracies(result))}
-        | scores(result, ("f1", "auc"))
-        for name, result in results.items()
-    )
+    rows = []
+    for name, result in results.items():
+        row = {"cut_from": name, **estimate("accuracy", accuracies(result))}
+        rows.append(row | scores(result, ("f1", "auc")))
+    return pd.DataFrame(rows)
 
 
 @recorded(data=("office-tasks",))
@@ -140,11 +140,10 @@ def perspiration(data: Data) -> pd.DataFrame:
 
     `auc_gain` is over the beats alone, on the measurements that both keep.
     """
-    recipes = {
-        s: recipe_of("NN2", s, "protocol").replace(source="intervals", balance=True)
-        for s in SENSORS
-    }
-    results = {name: evaluate(recipe, instants(data)) for name, recipe in recipes.items()}
+    results = {}
+    for sensors in SENSORS:
+        recipe = recipe_of("NN2", sensors, "protocol").replace(source="intervals", balance=True)
+        results[sensors] = evaluate(recipe, instants(data))
     return pd.DataFrame(
         {"sensors": name, **scores(result, ["auc"]), **gain(result, results["pulse"], ["auc"])}
         for name, result in results.items()

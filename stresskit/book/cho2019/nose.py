@@ -30,13 +30,17 @@ SCENES = {
 def breathing_quality(data: str) -> dict[str, Any]:
     """Figure 7: the share of the nose's power at breathing rates, before and after the filter."""
 
-    def measure(recording: Recording) -> list[list[float]]:
+    def measure(recording: Recording) -> dict[str, list[float]]:
         nose = recording.signals["nose"]
-        raw = measurements_of(nose)
-        both = (raw, [signals.remove_breathing(x, nose.fs) for x in raw])
-        return [[signals.band_share(x, nose.fs, BREATH_BAND_HZ) for x in rows] for rows in both]
+        before = []
+        after = []
+        for raw in measurements_of(nose):
+            filtered = signals.remove_breathing(raw, nose.fs)
+            before.append(signals.band_share(raw, nose.fs, BREATH_BAND_HZ))
+            after.append(signals.band_share(filtered, nose.fs, BREATH_BAND_HZ))
+        return {"before": before, "after": after}
 
-    return paired_figures(data, measure, "before", "after")
+    return paired_figures(data, measure)
 
 
 @recorded(data=("simulated",), scene=tuple(SCENES))
@@ -57,14 +61,17 @@ def tracking_error(data: str, scene: str) -> pd.DataFrame:
         best = signals.region_mean(video.frames, video.tip)
         for region, follow in (("tracked", True), ("fixed", False)):
             track = signals.track_nose(video.frames, video.tip[0], follow=follow)
-            miss = np.hypot(*(track[["row", "col"]].to_numpy() - video.tip).T)
+            offset = track[["row", "col"]].to_numpy() - video.tip
+            miss = pd.Series(np.linalg.norm(offset, axis=1))
             seen = ~video.hidden
-            rows.append(
-                {"region": region, "pixels": np.nanmean(miss[seen])}
-                | {"celsius": (track["temperature"] - best)[seen].std()}
-                | {"lost_while_seen": np.isnan(miss[seen]).mean()}
-                | {"lost_while_hidden": pd.Series(np.isnan(miss[~seen])).mean()}
-            )
+            row = {
+                "region": region,
+                "pixels": miss[seen].mean(),
+                "celsius": (track["temperature"] - best)[seen].std(),
+                "lost_while_seen": miss[seen].isna().mean(),
+                "lost_while_hidden": miss[~seen].isna().mean(),
+            }
+            rows.append(row)
     return pd.DataFrame(rows).groupby("region", sort=False).mean().reset_index()
 
 

@@ -1,6 +1,7 @@
 """How well a phone's camera measures the pulse: on simulated frames, and beside a strap."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -25,12 +26,10 @@ def filmed_minutes(people: int = 8) -> Study:
     recordings = []
     for person, truth in simulate.camera_study(people).truth.items():
         video = simulate.finger_video(truth.body, 120, seconds=120, size=(24, 32))
-        red = Signal.from_uneven(
-            video.times, -signals.finger_traces(video.frames)["red"], fs=FINGER_HZ
-        )
-        recordings.append(
-            Recording(person, signals={"ppg": red}, beats=Beats.from_peaks(video.pulses))
-        )
+        traces = signals.finger_traces(video.frames)
+        red = Signal.from_uneven(video.times, -traces["red"], fs=FINGER_HZ)
+        beats = Beats.from_peaks(video.pulses)
+        recordings.append(Recording(person, signals={"ppg": red}, beats=beats))
     return Study("simulated", tuple(recordings), simulated=True)
 
 
@@ -38,31 +37,43 @@ def measurements_of(signal: Signal) -> Array:
     return signal.values.reshape(-1, int(INSTANT_S * signal.fs))
 
 
-def paired_figures(data: str, measure: Any, first: str, second: str) -> dict[str, Any]:
-    """The mean and SD of two figures for each filmed measurement, and the first's `lead`."""
+def paired_figures(
+    data: str, measure: Callable[[Recording], dict[str, list[float]]]
+) -> dict[str, Any]:
+    """The mean and SD of two figures, and the first's `lead`.
+
+    `measure` gives each figure, by name, for each of a filmed person's measurements.
+    """
     check_choice("data with frames", data, ["simulated"])
-    values = np.array([measure(recording) for recording in filmed()])  # Person, figure, task.
-    row: dict[str, Any] = {"measurements": values[:, 0].size}
-    for name, figures in zip((first, second), values.swapaxes(0, 1), strict=True):
-        row |= {name: np.nanmean(figures), f"{name}_sd": np.nanstd(figures, ddof=1)}
-    return row | estimate("lead", np.nanmean(values[:, 0] - values[:, 1], axis=1))
+    people = {recording.person: pd.DataFrame(measure(recording)) for recording in filmed()}
+    table = pd.concat(people, names=["person"])
+    row: dict[str, Any] = {"measurements": len(table)}
+    for name, figures in table.items():
+        row |= {str(name): figures.mean(), f"{name}_sd": figures.std()}
+    first, second = table.columns
+    leads = (table[first] - table[second]).groupby("person", sort=False).mean()
+    return row | estimate("lead", leads)
 
 
 @recorded(data=("simulated",))
 def pulse_quality(data: str) -> dict[str, Any]:
     """Figure 6: the quality index of the entropy trace and of the mean."""
 
-    def measure(recording: Recording) -> list[list[float]]:
-        traces = (recording.signals[name] for name in ("ppg", "red"))
-        return [
-            [signals.measure_pulse(x, s.fs).quality for x in measurements_of(s)] for s in traces
-        ]
+    def qualities(trace: Signal) -> list[float]:
+        return [signals.measure_pulse(wave, trace.fs).quality for wave in measurements_of(trace)]
 
-    return paired_figures(data, measure, "entropy", "mean")
+    def measure(recording: Recording) -> dict[str, list[float]]:
+        traces = recording.signals
+        return {"entropy": qualities(traces["ppg"]), "mean": qualities(traces["red"])}
+
+    return paired_figures(data, measure)
 
 
 def _rmssd(intervals: Array) -> float:
-    return float(1000 * np.sqrt(np.mean(np.diff(intervals) ** 2))) if len(intervals) > 2 else np.nan
+    if len(intervals) < 3:
+        return np.nan
+    steps_ms = 1000 * np.diff(intervals)
+    return float(np.sqrt(np.mean(steps_ms**2)))
 
 
 def _strap(recording: Recording, start: float, seconds: float) -> Array:
@@ -70,10 +81,11 @@ def _strap(recording: Recording, start: float, seconds: float) -> Array:
     beats = recording.beats
     if not beats:
         return np.empty(0)
-    inside = beats.intervals[
-        (beats.times - beats.intervals >= start) & (beats.times <= start + seconds)
-    ]
-    return inside if inside.sum() >= LEAST_STRAP_SHARE * seconds - 1 else inside[:0]
+    inside = (beats.times - beats.intervals >= start) & (beats.times <= start + seconds)
+    intervals = beats.intervals[inside]
+    if intervals.sum() < LEAST_STRAP_SHARE * seconds - 1:
+        return np.empty(0)
+    return intervals
 
 
 def _pairs(data: Data) -> Study:
@@ -126,7 +138,8 @@ def _pooled(table: pd.DataFrame, values: pd.Series, statistic: Any) -> stats.Dra
 def camera_accuracy(data: Data, detector: str) -> dict[str, Any]:
     """At 20 s: the usable share, the quality index, and median absolute errors where usable."""
     table = camera_windows(data, INSTANT_S, detector)
-    bpm, rmssd = (table[name] - table[f"strap_{name}"] for name in ("bpm", "rmssd"))
+    bpm = table["bpm"] - table["strap_bpm"]
+    rmssd = table["rmssd"] - table["strap_rmssd"]
     return {
         "recordings": table["person"].nunique(),
         "windows": len(table),
@@ -141,6 +154,10 @@ def camera_accuracy(data: Data, detector: str) -> dict[str, Any]:
     }
 
 
+def _median_size(errors: pd.Series) -> float:
+    return errors.dropna().abs().median()
+
+
 @recorded(data=("welltory", "simulated"))
 def length_errors(data: Data) -> pd.DataFrame:
     """Median absolute errors for each length of measurement.
@@ -152,18 +169,17 @@ def length_errors(data: Data) -> pd.DataFrame:
     for seconds in LENGTHS_S:
         table = camera_windows(data, seconds)
         for feature in ("bpm", "rmssd"):
-            camera, strap, minute = (table[f"{of}{feature}"] for of in ("", "strap_", "minute_"))
-            errors = {
-                "sensor": camera - strap,
-                "sampling": strap - minute,
-                "total": camera - minute,
+            camera = table[feature]
+            strap = table[f"strap_{feature}"]
+            minute = table[f"minute_{feature}"]
+            row = {
+                "seconds": seconds,
+                "feature": feature,
+                "windows": len(table),
+                "usable": (table["reason"] == "").mean(),
+                "sensor": _median_size(camera - strap),
+                "sampling": _median_size(strap - minute),
+                "total": _median_size(camera - minute),
             }
-            rows.append(
-                {"seconds": seconds, "feature": feature, "windows": len(table)}
-                | {"usable": (table["reason"] == "").mean()}
-                | {
-                    name: error.abs().median() if error.count() else np.nan
-                    for name, error in errors.items()
-                }
-            )
+            rows.append(row)
     return pd.DataFrame(rows)

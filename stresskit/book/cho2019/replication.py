@@ -33,11 +33,11 @@ def feature_table(data: Data) -> pd.DataFrame:
     """A row a rated measurement: `rating`, `scaled rating`, its L1 `label`, and the features."""
     study = instants(data)
     table = extract(recipe_of("kNN"), study).rename(columns=NAMES).dropna(axis=1, how="all")
-    rated = [
-        (recording.person, report.start, report.rating, scaled)
-        for recording in study
-        for report, scaled in zip(recording.reports, scaled_ratings(recording.reports), strict=True)
-    ]
+    rated = []
+    for recording in study:
+        scaled = scaled_ratings(recording.reports)
+        for report, share in zip(recording.reports, scaled, strict=True):
+            rated.append((recording.person, report.start, report.rating, share))
     if not rated:
         raise StresskitError(f"The study {study.name!r} has no ratings.")
     ratings = pd.DataFrame(rated, columns=["person", "start_s", "rating", "scaled rating"])
@@ -52,16 +52,16 @@ def _measures(table: pd.DataFrame) -> list[str]:
 def distributions(data: Data) -> pd.DataFrame:
     """Figures 8 and 9: the quartiles and 5th and 95th percentiles, `by` task and by L1 label."""
     table = feature_table(data)
-    rows = []
     groups = {"task": table["task"], "label": table["label"].map({0: "no stress", 1: "stress"})}
     shares = {"whislo": 0.05, "q1": 0.25, "med": 0.5, "q3": 0.75, "whishi": 0.95}
+    rows = []
     for by, group in groups.items():
         for name in _measures(table):
             for level, values in table[name].dropna().groupby(group, sort=by == "label"):
-                rows.append(
-                    {"by": by, "group": level, "measure": name, "count": len(values)}
-                    | dict(zip(shares, values.quantile(list(shares.values())), strict=True))
-                )
+                row = {"by": by, "group": level, "measure": name, "count": len(values)}
+                for part, share in shares.items():
+                    row[part] = values.quantile(share)
+                rows.append(row)
     return pd.DataFrame(rows)
 
 

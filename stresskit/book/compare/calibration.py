@@ -47,8 +47,7 @@ def transfer(data: str, train: str) -> dict[str, Any]:
     source = None if train == data else study_of(train)
     result = evaluate(recipe, study, train=source)
     simplest = evaluate(recipe.replace(features=["hr_mean"]), study, train=source)
-    return (
-        scores(result, ["auc", "f1"])
-        | gain(result, evaluate(recipe, study), ["auc"])
-        | {"mean_only": simplest.metrics["auc"]}
-    )
+    row = scores(result, ["auc", "f1"])
+    row |= gain(result, evaluate(recipe, study), ["auc"])
+    row["mean_only"] = simplest.metrics["auc"]
+    return row

@@ -80,17 +80,19 @@ def _result(recipe: Recipe, data: str) -> Result:
 
 def _within(result: Result, windows: pd.DataFrame) -> Result:
     """Scored on just these windows, which have `person` and `start_s`."""
-    here, there = (
-        pd.MultiIndex.from_frame(t[["person", "start_s"]]) for t in (result.predictions, windows)
-    )
-    return result._with(label=result.predictions["label"].where(here.isin(there)))
+    keys = ["person", "start_s"]
+    own = pd.MultiIndex.from_frame(result.predictions[keys])
+    wanted = own.isin(pd.MultiIndex.from_frame(windows[keys]))
+    return result._with(label=result.predictions["label"].where(wanted))
 
 
 def _controls(data: str) -> dict[str, pd.DataFrame]:
     """The windows in which a confound has least to say: the better half, or the shared slot."""
     found = pipeline.run(RECIPE, with_movement(data, study_of(data)))
     scored = found.windows[pipeline.is_scored(found.windows)]
-    parts = {"same slot": scored[scored["task"].isin([*SLOT])]} if data == "office-tasks" else {}
+    parts = {}
+    if data == "office-tasks":
+        parts["same slot"] = scored[scored["task"].isin(list(SLOT))]
     for name, like in {"least missing": "missing", "least movement": "movement"}.items():
         seen = found.confounds.filter(like=like).loc[scored.index]
         if not seen.empty:
@@ -142,16 +144,15 @@ def versions(data: str) -> pd.DataFrame:
 
 def _asleep(schedules: Study) -> Study:
     """Sleep from `mmash`, from an hour after its onset, given other people's tasks."""
-    nights = [
-        (person, task.start + 3600)
-        for person in datasets.load("mmash", ["beats"])
-        for task in person.tasks
-        if task.name == "sleep" and task.end - task.start > 3 * 3600
-    ]
-    people = (
-        replace(excerpt(night, start, start + plan.duration), person=plan.person, tasks=plan.tasks)
-        for (night, start), plan in zip(nights, schedules, strict=False)
-    )
+    nights = []
+    for sleeper in datasets.load("mmash", ["beats"]):
+        for task in sleeper.tasks:
+            if task.name == "sleep" and task.end - task.start > 3 * 3600:
+                nights.append((sleeper, task.start + 3600))
+    people = []
+    for (sleeper, start), plan in zip(nights, schedules, strict=False):
+        sleep = excerpt(sleeper, start, start + plan.duration)
+        people.append(replace(sleep, person=plan.person, tasks=plan.tasks))
     return Study(f"sleep, with the tasks of {schedules.name}", tuple(people))
 
 
@@ -162,6 +163,7 @@ def placebo(data: str, schedule: str) -> dict[str, Any]:
     Nothing happened, so any gain would have come from the clock or the tasks' lengths.
     """
     study = _asleep(study_of(schedule))
-    plain = RECIPE.replace(features=OUR_LEVEL)
-    ours, level = (evaluate(recipe.replace(tuning="none"), study) for recipe in (RECIPE, plain))
+    untuned = RECIPE.replace(tuning="none")
+    ours = evaluate(untuned, study)
+    level = evaluate(untuned.replace(features=OUR_LEVEL), study)
     return scores(ours, ["auc"]) | gain(ours, level, ["auc"])

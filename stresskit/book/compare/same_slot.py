@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from stresskit import datasets, metrics
@@ -31,17 +32,15 @@ def matched(data: Data) -> pd.DataFrame:
 
 def slot_change(recording: Recording, channel: str) -> dict[str, Any]:
     """Whether a person did Stroop in the slot, and a channel's mean there less their baseline's."""
+    done = {task.name for task in recording.tasks}
+    in_slot = next(name for name in SLOT if name in done)
+    change = np.nan
     signal = recording.signals.get(channel)
-    series = (
-        pd.Series(signal.values, signal.times) if signal else pd.Series(index=[0.0], dtype=float)
-    )
-    means = {task.name: series.loc[task.start : task.end].mean() for task in recording.tasks}
-    task = next(name for name in SLOT if name in means)
-    return {
-        "person": recording.person,
-        "label": SLOT[task],
-        "change": means[task] - means["baseline"],
-    }
+    if signal:
+        series = pd.Series(signal.values, signal.times)
+        means = {task.name: series.loc[task.start : task.end].mean() for task in recording.tasks}
+        change = means[in_slot] - means["baseline"]
+    return {"person": recording.person, "label": SLOT[in_slot], "change": change}
 
 
 @recorded(data=("office-tasks",))

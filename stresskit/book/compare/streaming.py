@@ -23,9 +23,8 @@ def _result(recipe: Recipe, data: Data) -> Result:
 
 
 def _after(result: Result, seconds: float) -> Result:
-    return result._with(
-        label=result.predictions["label"].where(result.predictions["start_s"] >= seconds)
-    )
+    windows = result.predictions
+    return result._with(label=windows["label"].where(windows["start_s"] >= seconds))
 
 
 # The clock of office-tasks is set by its slot, so it has no first minutes to calibrate on.
@@ -47,13 +46,11 @@ def streaming(data: Data, scope: str, scaling: str) -> pd.DataFrame:
             warm_up_s = 60 * (minutes if scope == "start" else 1)
             causal = _result(recipe.replace(scope=scope, warm_up_s=warm_up_s), data)
             result = _after(causal, 60 * minutes)
-            both = {"auc": result.metrics["auc"], "whole": reference.metrics["auc"]}
-            rows.append(
-                {
-                    "minutes": minutes,
-                    "windows": result.windows,
-                    **both,
-                    **gain(result, reference, ["auc"]),
-                }
-            )
+            row = {
+                "minutes": minutes,
+                "windows": result.windows,
+                "auc": result.metrics["auc"],
+                "whole": reference.metrics["auc"],
+            }
+            rows.append(row | gain(result, reference, ["auc"]))
     return pd.DataFrame(rows)

@@ -4,7 +4,7 @@ Several of these make the mistake on purpose.
 """
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -23,7 +23,7 @@ from stresskit.recipe import Recipe
 from stresskit.recording import Array, Beats, Recording, Study
 from stresskit.result import Result
 from stresskit.results import recorded
-from stresskit.training import fit
+from stresskit.training import Model, fit
 
 # Mishra's features and a logistic regression, with nothing tuned.
 PLAIN = Recipe(min_coverage=0.0, classifier="logistic", grid=EQUAL_CLASSES, tuning="none")
@@ -45,10 +45,9 @@ def _plain_result(data: Data) -> Result:
 
 def _mixed_and_apart(recipe: Recipe, windows: pipeline.Extraction, study: Study) -> dict[str, Any]:
     """AUC over folds of windows and over as many folds of people, and the first's gain."""
-    mixed, apart = (
-        cross_validate(recipe, windows, study, splitter)
-        for splitter in (StratifiedKFold(FOLDS, shuffle=True, random_state=0), GroupKFold(FOLDS))
-    )
+    by_window = StratifiedKFold(FOLDS, shuffle=True, random_state=0)
+    mixed = cross_validate(recipe, windows, study, by_window)
+    apart = cross_validate(recipe, windows, study, GroupKFold(FOLDS))
     both = {"mixed": mixed.metrics["auc"], "apart": apart.metrics["auc"]}
     return {"windows": mixed.windows, **both, **gain(mixed, apart, ["auc"])}
 
@@ -68,10 +67,10 @@ def overlap(data: Data, step_s: float) -> dict[str, Any]:
     study = study_of(data)
 
     def starts(recording: Recording) -> Array:
-        offsets = np.arange(0, recipe.window_s, step_s)
-        return np.hstack(
-            [whole_windows(recording.duration - o, recipe.window_s) + o for o in offsets]
-        )
+        parts = []
+        for offset in np.arange(0, recipe.window_s, step_s):
+            parts.append(offset + whole_windows(recording.duration - offset, recipe.window_s))
+        return np.concatenate(parts)
 
     return _mixed_and_apart(recipe, pipeline.run(recipe, study, starts), study)
 
@@ -96,9 +95,8 @@ def tuning(data: Data, people: int) -> dict[str, Any]:
     """What choosing a tree and its threshold on the reported folds adds, in small studies."""
     recipe = PLAIN.replace(classifier="tree", grid=LOTTERY, tuning="nested")
     study = study_of(data)
-    published, nested = (
-        _in_groups(recipe.replace(tuning=t), study, people) for t in ("published", "nested")
-    )
+    published = _in_groups(recipe.replace(tuning="published"), study, people)
+    nested = _in_groups(recipe, study, people)
     size = len(study) // max(len(study) // people, 1)
     return {
         "size": size,
@@ -117,15 +115,20 @@ def _only_rest(recording: Recording) -> Recording:
     def kept(values: Array, times: Array) -> Array:
         return np.where(covered_share(rests, times, 1e-3) > 0.5, values, np.nan)
 
-    signals = {
-        name: replace(s, values=kept(s.values, s.times))
-        for name, s in recording.signals.items()
-        if name == "hr"
-    }
-    beats = recording.beats and Beats(
-        recording.beats.times, kept(recording.beats.intervals, recording.beats.times)
-    )
+    signals = {}
+    if "hr" in recording.signals:
+        rate = recording.signals["hr"]
+        signals["hr"] = replace(rate, values=kept(rate.values, rate.times))
+    beats = recording.beats
+    if beats:
+        beats = Beats(beats.times, kept(beats.intervals, beats.times))
     return replace(recording, signals=signals, beats=beats)
+
+
+def _called_at_rest(model: Model, people: Iterable[Recording]) -> pd.Series:
+    """The model's call on each usable rest window, by person and start."""
+    windows = model.predict(Study("", tuple(people))).set_index(["person", "start_s"])
+    return windows["predicted"][windows["label"] == 0].dropna()
 
 
 @recorded(data=LAB_SETS)
@@ -134,19 +137,18 @@ def class_balance(data: Data) -> dict[str, Any]:
     study = study_of(data)
     rates = []
     for fold in range(FOLDS):
-        held = study.recordings[fold::FOLDS]
-        model = fit(PLAIN, replace(study, recordings=tuple(r for r in study if r not in held)))
-        both = (model.predict(Study("", tuple(people))) for people in (held, map(_only_rest, held)))
-        rest = pd.merge(
-            *(t[t["label"] == 0].dropna(subset="predicted") for t in both), on=["person", "start_s"]
-        )
-        rates.append(rest.groupby("person")[["predicted_x", "predicted_y"]].mean())
-    with_stress, without = pd.concat(rates).to_numpy().T
-    return (
-        estimate("with_stress", with_stress)
-        | estimate("without", without)
-        | estimate("rise", without - with_stress)
-    )
+        test = study.recordings[fold::FOLDS]
+        train = tuple(recording for recording in study if recording not in test)
+        model = fit(PLAIN, replace(study, recordings=train))
+        whole = _called_at_rest(model, test).rename("with_stress")
+        rests_only = _called_at_rest(model, map(_only_rest, test)).rename("without")
+        both = pd.concat([whole, rests_only], axis=1, join="inner")
+        rates.append(both.groupby("person").mean())
+    people = pd.concat(rates)
+    row = estimate("with_stress", people["with_stress"])
+    row |= estimate("without", people["without"])
+    row |= estimate("rise", people["without"] - people["with_stress"])
+    return row
 
 
 @recorded(data=LAB_SETS)
@@ -154,11 +156,9 @@ def clock(data: Data) -> dict[str, Any]:
     """The heart's AUC, the clock's, and the heart's gain over the clock."""
     result = _plain_result(data)
     low, high = result.clock.intervals["auc"]
-    return (
-        scores(result, ["auc"])
-        | {"clock_auc_low": low, "clock_auc_high": high}
-        | gain(result, result.clock, ["auc"])
-    )
+    row = scores(result, ["auc"])
+    row |= {"clock_auc_low": low, "clock_auc_high": high}
+    return row | gain(result, result.clock, ["auc"])
 
 
 def noise(window: Mapping[str, Array]) -> float:
@@ -187,14 +187,11 @@ def smoothing(data: Data, sensor: str, rests: str) -> dict[str, Any]:
 def accuracy(data: Data) -> pd.DataFrame:
     """One classifier's scores, with its stress windows weighted to make three class balances."""
     result = _plain_result(data)
-    rows = []
     found = result.metrics["recall"]
     alarms = result.metrics["false_positive_rate"]
-    for balance, share in {
-        "equal": 0.5,
-        "as recorded": result.scored["label"].mean(),
-        "daily life": DAILY_SHARE,
-    }.items():
+    shares = {"equal": 0.5, "as recorded": result.scored["label"].mean(), "daily life": DAILY_SHARE}
+    rows = []
+    for balance, share in shares.items():
         right = share * found + (1 - share) * (1 - alarms)
         called = share * found + (1 - share) * alarms
         chance = called * share + (1 - called) * (1 - share)
@@ -217,13 +214,15 @@ def accuracy(data: Data) -> pd.DataFrame:
 def rivals(data: Data) -> pd.DataFrame:
     """The plain recipe's AUC, each baseline's, and the recipe's gain over it."""
     result = evaluate(PLAIN, with_movement(data, study_of(data)))
-    found = {
-        "heart": result,
-        **{name: result._baseline(name) for name in ("missing", "movement", "clock")},
-    }
-    return pd.DataFrame(
-        {"sees": name, **other._draws["auc"].columns("auc"), **gain(result, other, ["auc"])}
-        | {"imputed": result.to_dict()["imputed_share"]}
-        for name, other in found.items()
-        if other
-    )
+    found: dict[str, Result | None] = {"heart": result}
+    for name in ("missing", "movement", "clock"):
+        found[name] = result._baseline(name)
+    imputed = result.to_dict()["imputed_share"]
+    rows = []
+    for name, other in found.items():
+        if other:
+            row = {"sees": name, **other._draws["auc"].columns("auc")}
+            row |= gain(result, other, ["auc"])
+            row["imputed"] = imputed
+            rows.append(row)
+    return pd.DataFrame(rows)

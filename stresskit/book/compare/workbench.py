@@ -35,12 +35,16 @@ def changes_of(recipe: Recipe) -> dict[str, Any]:
     """The fields in which a recipe differs from `Recipe()`."""
     default = vars(_DEFAULT)
     changes = {name: value for name, value in vars(recipe).items() if value != default[name]}
-    return changes | ({"grid": dict(recipe.grid)} if "grid" in changes else {})
+    if "grid" in changes:
+        changes["grid"] = dict(recipe.grid)
+    return changes
 
 
 def key_of(recipe: Recipe) -> str:
     """A short name for a recipe, which a new field with a default does not change."""
-    return "r" + hashlib.sha256(repr(sorted(changes_of(recipe).items())).encode()).hexdigest()[:10]
+    changes = sorted(changes_of(recipe).items())
+    digest = hashlib.sha256(repr(changes).encode()).hexdigest()
+    return f"r{digest[:10]}"
 
 
 @functools.lru_cache(maxsize=16)
@@ -106,15 +110,14 @@ def one_change(data: Data, paper: str, choice: str) -> pd.DataFrame:
     base = untuned(tuned)
     if unsupported(base, data) or idle(choice, base):
         return pd.DataFrame()
-    recipes = {  # Its own classifier keeps its own settings.
-        option: base if changes.get("classifier") == base.classifier else base.replace(**changes)
-        for option, changes in options_of(choice, tuned).items()
-    }
-    return pd.DataFrame(
-        {"option": option, **_with_curves(recipe, base, data)}
-        for option, recipe in recipes.items()
-        if not unsupported(recipe, data)
-    )
+    rows = []
+    for option, changes in options_of(choice, tuned).items():
+        recipe = base.replace(**changes)
+        if changes.get("classifier") == base.classifier:  # It keeps its own settings.
+            recipe = base
+        if not unsupported(recipe, data):
+            rows.append({"option": option, **_with_curves(recipe, base, data)})
+    return pd.DataFrame(rows)
 
 
 @recorded(
@@ -136,7 +139,9 @@ def recorded_rows() -> dict[tuple[Data, str, str], dict[str, Any]]:
         specifications.table().assign(paper="Mishra"),
         one_change.table(),  # Last, so that a variant which is in two of them has its curves.
     )
-    rows = pd.concat(tables).to_dict("records")
-    pairs = {(row["data"], row["paper"]) for row in rows}
-    starts = {(d, p): key_of(untuned(paper_recipe(STARTS[p], d))) for d, p in pairs}
-    return {(row["data"], starts[row["data"], row["paper"]], row["key"]): row for row in rows}
+    rows = {}
+    for (data, paper), table in pd.concat(tables).groupby(["data", "paper"], sort=False):
+        start = key_of(untuned(paper_recipe(STARTS[paper], data)))
+        for row in table.to_dict("records"):
+            rows[data, start, row["key"]] = row
+    return rows

@@ -81,4 +81,5 @@ def on_the_road(data: str) -> pd.DataFrame:
         auc = roc_auc_score(minutes["label"], minutes["probability"])
         rows.append(row | {"city": called[1], "rest": called[0], "auc": auc})
     table = pd.DataFrame(rows)
-    return pd.concat([table, table.drop(columns="drive").mean().to_frame().T.assign(drive="mean")])
+    means = table.drop(columns="drive").mean()
+    return pd.DataFrame([*rows, {"drive": "mean", **means}])

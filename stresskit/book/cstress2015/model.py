@@ -31,9 +31,8 @@ MKL_FOLDS = 3
 @functools.lru_cache(maxsize=8)
 def _result(data: Data, features: str, tuning: str) -> Result:
     study = chest_study(data, breaths=features in ("All", "RIP"))
-    return evaluate(
-        _recipe_for(study).replace(features=FEATURE_SETS[features], tuning=tuning), study
-    )
+    recipe = _recipe_for(study).replace(features=FEATURE_SETS[features], tuning=tuning)
+    return evaluate(recipe, study)
 
 
 def _recipe_for(*studies: Study) -> Recipe:
@@ -52,11 +51,8 @@ def classifier(data: Data, features: str, tuning: str) -> dict[str, Any]:
     `optimism` is what tuning as published adds to the nested F1.
     """
     result = _result(data, features, tuning)
-    row = (
-        scores(result, metrics.METRICS)
-        | confusion(result)
-        | result.choices.median(numeric_only=True).to_dict()
-    )
+    row = scores(result, metrics.METRICS) | confusion(result)
+    row |= result.choices.median(numeric_only=True).to_dict()
     row["stress_share"] = result.scored["label"].mean()
     breathing = data not in PUBLIC or (data == "office-tasks" and features != "HRV")
     row |= gain(result, _result(data, "All" if breathing else "ECG", tuning))
@@ -97,12 +93,15 @@ def ranking(data: Data) -> dict[str, Any]:
     tried = []
     for c in MKL_CS:
         margins = np.empty(len(y))
-        for held in (fold == number for number in range(MKL_FOLDS)):
-            mix = simple_mkl(scaler.fit_transform(raw[~held]), y[~held], c=c)
-            margins[held] = mix.decision_function(scaler.transform(raw[held]))
-        tried.append((best_threshold(y, margins)[1], roc_auc_score(y, margins), c))
+        for number in range(MKL_FOLDS):
+            test = fold == number
+            mix = simple_mkl(scaler.fit_transform(raw[~test]), y[~test], c=c)
+            margins[test] = mix.decision_function(scaler.transform(raw[test]))
+        _, f1 = best_threshold(y, margins)
+        tried.append((f1, roc_auc_score(y, margins), c))
     f1, auc, c = max(tried)
-    weights = pd.Series(simple_mkl(scaler.fit_transform(raw), y, c=c).weights, extraction.features)
+    mix = simple_mkl(scaler.fit_transform(raw), y, c=c)
+    weights = pd.Series(mix.weights, extraction.features)
     levels = [name for name in FEATURE_SETS["ECG"] if name not in FEATURE_SETS["HRV"]]
     return {
         "f1": f1,

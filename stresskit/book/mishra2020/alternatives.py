@@ -106,7 +106,7 @@ def _with_a_forest(data: str) -> dict[str, Draws]:
 
 def _with_the_drift_removed(data: str) -> dict[str, Draws]:
     one_layer = AS_PUBLISHED.replace(temporal="none")
-    both = evaluate(with_sensors(one_layer, "heart and skin"), with_part(lab_of(data), 1))
+    both = evaluate(with_sensors(one_layer, "heart and skin"), with_part(lab_of(data), "detrended"))
     return {"skin": gain_draws(both, result_of(one_layer, data), "f1")}
 
 

@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -50,8 +50,8 @@ def shares_of_day(data: Data) -> pd.DataFrame:
     """
     gated = day_minutes(data, True)
     plain = day_minutes(data, False)
-    rows = []
     moving = gated["reason"] == GATED
+    rows = []
     for name, kept in (("whole day", plain.index), ("awake", ~plain["task"].isin(ASLEEP))):
         shares = _mean_shares(
             plain.loc[kept],
@@ -76,16 +76,24 @@ def gate_by_diary(data: Data) -> pd.DataFrame:
     return rows.set_axis(["minutes", "gated"], axis=1).sort_values("gated").reset_index()
 
 
-def _losses(called: np.ndarray, every: int) -> list[float]:
+class Losses(NamedTuple):
+    """One person's columns of `duty_losses`."""
+
+    minutes: float
+    share_error: float
+    spells_missed: float
+
+
+def _losses(called: np.ndarray, every: int) -> Losses:
     """One person's losses, averaged over the minutes at which the cycle could start."""
+    minutes = pd.Series(called)
+    sampled_shares = minutes.groupby(minutes.index % every).mean()
+    share_error = (sampled_shares - minutes.mean()).abs().mean()
     starts, stops = runs(called == 1)
-    lengths = (stops - starts)[stops - starts >= LEAST_RUN_MIN]
-    sampled = [pd.Series(called[phase::every]).mean() for phase in range(every)]
-    return [
-        np.isfinite(called).sum() / every,
-        float(pd.Series(sampled).sub(pd.Series(called).mean()).abs().mean()),
-        float(np.mean(np.maximum(1 - lengths / every, 0))) if len(lengths) else np.nan,
-    ]
+    lengths = pd.Series(stops - starts)
+    spells = lengths[lengths >= LEAST_RUN_MIN]
+    chance_of_missing = (1 - spells / every).clip(lower=0)
+    return Losses(minutes.count() / every, share_error, chance_of_missing.mean())
 
 
 @recorded(data=("mmash", FIELD))
@@ -96,17 +104,17 @@ def duty_losses(data: Data) -> pd.DataFrame:
     share of runs of two or more such minutes that no sample falls in.
     """
     table = day_minutes(data, True)
-    rows = []
     if not table["usable"].any():
         raise StresskitError("No minute of this study is usable.")
     called = (table["sensed"] > table["threshold"]).where(table["usable"]).astype(float)
+    each_person = [own.to_numpy() for _, own in called.groupby(table["person"])]
+    rows = []
     for every in DUTY_CYCLES:
-        people = np.array(
-            [_losses(c.to_numpy(), every) for _, c in called.groupby(table["person"])]
-        )
-        row = {"every": every, "minutes": people[:, 0].mean(), "called": called.mean()}
-        row |= estimate("share_error", people[:, 1])
-        rows.append(row | estimate("spells_missed", people[:, 2]))
+        people = pd.DataFrame([_losses(own, every) for own in each_person])
+        row = {"every": every, "minutes": people["minutes"].mean(), "called": called.mean()}
+        row |= estimate("share_error", people["share_error"])
+        row |= estimate("spells_missed", people["spells_missed"])
+        rows.append(row)
     return pd.DataFrame(rows)
 
 
@@ -142,8 +150,9 @@ def exercise(data: str, sensors: str, session: str) -> pd.DataFrame:
         both = (_after(seated[r.person], r) for r in study if "hr" in seated[r.person].signals)
         study = Study(study.name, tuple(both))
     model = lab_model("stress-predict", sensors)
+    plain = carry(model, study, gate=False).query("task == 'cycling'")
+    gated = carry(model, study, gate=True).query("task == 'cycling'")
     rows = []
-    plain, gated = (carry(model, study, gate=g).query("task == 'cycling'") for g in (False, True))
     for gate, table in ((False, plain), (True, gated)):
         shares = _mean_shares(
             table,

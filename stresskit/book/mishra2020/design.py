@@ -1,5 +1,7 @@
 """What a study needs: which features, which classifier, and how many people."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from sklearn.model_selection import GroupKFold, LeaveOneGroupOut, cross_val_predict
@@ -44,15 +46,23 @@ def importances(data: Data, sensors: str) -> pd.DataFrame:
         model = make_classifier("forest", class_weight="balanced").fit(x[rows], y[rows])
         return model[-1].feature_importances_
 
-    weights = np.abs(make_classifier("linear_svm", class_weight="balanced").fit(x, y)[-1].coef_[0])
+    svm = make_classifier("linear_svm", class_weight="balanced").fit(x, y)
+    weights = np.abs(svm[-1].coef_[0])
     everyone = np.arange(len(y))
     heart = np.isin(features, SENSORS["heart"])
     table = pd.DataFrame(
         {"feature": features, "forest": forest(everyone), "linear_svm": weights / weights.sum()}
     )
-    drawn = weightings(len(people))[1 : 1 if heart.all() else REFITS + 1].astype(int)
-    again = [forest(np.repeat(everyone, times[person]))[heart].sum() for times in drawn] or [1.0]
-    share = columns("heart_share", (table["forest"][heart].sum(), min(again), max(again)))
+
+    def heart_share(times_drawn: np.ndarray) -> float:
+        if heart.all():
+            return 1.0
+        rows = np.repeat(everyone, times_drawn[person])
+        return forest(rows)[heart].sum()
+
+    draws = weightings(len(people))[1 : REFITS + 1].astype(int)
+    refitted = [heart_share(times_drawn) for times_drawn in draws]
+    share = columns("heart_share", (table["forest"][heart].sum(), min(refitted), max(refitted)))
     table = table.assign(**share).sort_values("forest", ascending=False, ignore_index=True)
     return table.assign(rank=table.index + 1)
 
@@ -107,22 +117,28 @@ def cohort_size(data: Data) -> pd.DataFrame:
         )
         return float(f1(y[rows], named))
 
-    sizes = [*(size for size in SIZES if size < most), most]
-    drawn = {size: [everyone(size) for _ in range(DRAWS)] for size in sizes}
-    auc = {size: np.mean([draw["auc"] for draw in draws], axis=0) for size, draws in drawn.items()}
+    sizes = [size for size in SIZES if size < most]
+    drawn = {}
+    for size in [*sizes, most]:
+        drawn[size] = [everyone(size) for _ in range(DRAWS)]
+
+    def mean_auc(size: int) -> Draws:
+        return Draws(np.mean([draw["auc"] for draw in drawn[size]], axis=0))
+
     rows = []
     for size, draws in drawn.items():
+        row: dict[str, Any] = {"people": size}
+        # Under the first of the weightings, everyone counts once.
+        found = pd.DataFrame(pd.DataFrame(draw).iloc[0] for draw in draws)
+        for name in ("f1", "auc"):
+            row[f"{name}_sd"] = found[name].std()
+        for name in ("precision", "recall", "f1", "auc"):
+            row[name] = found[name].mean()
         paper = [within(size) for _ in range(DRAWS)]
-        added = auc[most] - auc[size]
-        rows.append(
-            {"people": size}
-            | {f"{name}_sd": np.std([d[name][0] for d in draws], ddof=1) for name in ("f1", "auc")}
-            | {
-                name: np.mean([d[name][0] for d in draws])
-                for name in ("precision", "recall", "f1", "auc")
-            }
-            | {"paper_f1": np.mean(paper), "paper_f1_sd": np.std(paper, ddof=1)}
-            | {"always_f1": float(f1(y, np.ones(len(y)))), "most": most}
-            | Draws(added).columns("auc_gain")
-        )
+        row["paper_f1"] = np.mean(paper)
+        row["paper_f1_sd"] = np.std(paper, ddof=1)
+        row["always_f1"] = float(f1(y, np.ones(len(y))))
+        row["most"] = most
+        row |= (mean_auc(most) - mean_auc(size)).columns("auc_gain")
+        rows.append(row)
     return pd.DataFrame(rows)

@@ -55,7 +55,7 @@ def device_agreement(data: str) -> pd.DataFrame:
 
     The interval of r comes from drawing recordings again.
     """
-    (device, reference) = paired_windows(data)
+    device, reference = paired_windows(data)
     rows = []
     for feature in FEATURES:
         a = device[feature]
@@ -76,8 +76,10 @@ def against_cstress(data: Data) -> pd.DataFrame:
     The gains are the two-layer model's over the row's. Simulated people wear both devices, and
     only they have a breathing waveform; office-tasks has breath intervals.
     """
-    worn = simulate.lab_study(16, sensors=[simulate.ChestBand()]) if data == "simulated" else None
-    study = worn.study if worn else study_of(data, [*HEART, "breath"])
+    if data == "simulated":
+        study = simulate.lab_study(16, sensors=[simulate.ChestBand()]).study
+    else:
+        study = study_of(data, [*HEART, "breath"])
     ours = evaluate(PROTOCOLS["ours"], study)
     theirs = adapt("cstress2015", cstress2015.FIXED_SETTINGS, study).recipe
     results = {

@@ -46,7 +46,8 @@ def report_audit(data: Data) -> dict[str, Any]:
     """
     study = _field_of(data)
     reasons = [self_reports.invalid_reason(report) for r in study for report in r.reports]
-    prompted = confirmed = 0
+    prompted = 0
+    confirmed = 0
     for recording in self_reports.keep_valid(study):
         for mark in recording.marks:
             after = [r for r in recording.reports if 0 <= r.end - mark <= PROMPTED_WITHIN_S]
@@ -72,9 +73,11 @@ def item_agreement(data: Data) -> pd.DataFrame:
     The paper's α is the standardized one: in every row but one it is −2r / (1 − r).
     """
     study = self_reports.keep_valid(_field_of(data))
+    groups = [(recording.person, recording.reports) for recording in study]
+    everyone = tuple(report for recording in study for report in recording.reports)
+    groups.append(("all", everyone))
     rows = []
-    everyone = [report for recording in study for report in recording.reports]
-    for person, reports in [*((r.person, r.reports) for r in study), ("all", everyone)]:
+    for person, reports in groups:
         coded = self_reports.coded_answers(reports, ITEMS, scale=ITEM_SCALE)
         stress, low_mood = stats.complete_pairs(coded[:, 0], coded[:, 1])
         r, p = pearsonr(stress, -low_mood)
@@ -98,9 +101,9 @@ def lab_model(
 @recorded(
     _GRID | {"classifier": ("svm", "forest"), "protocol": ("as published",)},
     _GRID | {"classifier": ("svm",), "protocol": ("ours",)},
-    _GRID
-    | {
+    {
         "data": ("nurse",),
+        "sensors": tuple(SENSORS),
         "gate": (False,),
         "classifier": ("svm", "forest"),
         "protocol": tuple(PROTOCOLS),
@@ -139,12 +142,8 @@ def field_scores(
             row |= found[name].columns(name)
         row |= (found["f1"] - one_layer).columns("layer_gain")
         guess = random_f1(lab_share, share)
-        rows.append(
-            row
-            | {
-                "random_f1": guess,
-                "over_random": found["f1"].value / guess - 1,
-                "always_f1": random_f1(1, share),
-            }
-        )
+        row["random_f1"] = guess
+        row["over_random"] = found["f1"].value / guess - 1
+        row["always_f1"] = random_f1(1, share)
+        rows.append(row)
     return pd.DataFrame(rows)

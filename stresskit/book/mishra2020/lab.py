@@ -77,11 +77,11 @@ def stressors_of(windows: pd.DataFrame) -> pd.Series:
 
     Two opinion tasks of half a minute count as one stressor.
     """
-    names = (
-        windows["task"].where(windows["label"] == 1).replace(r".* opinion", "opinion", regex=True)
-    )
+    names = windows["task"].where(windows["label"] == 1)
+    names = names.replace(r".* opinion", "opinion", regex=True)
     people = windows["person"].groupby(names).nunique()
-    return names.where(names.isin(people.index[people >= windows["person"].nunique() / 3]))
+    common = people.index[people >= windows["person"].nunique() / 3]
+    return names.where(names.isin(common))
 
 
 def one_layer(data: Data, **changes: Any) -> Recipe:

@@ -25,9 +25,13 @@ FROM_TASKS = ("protocol", "late_baseline")
 
 def _labelled(strategy: str, threshold: float | None) -> tuple[str, ...]:
     """The sets in which a strategy finds both classes. Nurses have no baseline, and rate 0 to 2."""
-    if strategy in FROM_TASKS:
-        return WIDGETS if strategy == "protocol" else DATA
-    return RATED[:-1] if strategy in ("median", "mean") and threshold and threshold >= 1 else RATED
+    if strategy == "protocol":
+        return WIDGETS
+    if strategy == "late_baseline":
+        return DATA
+    if strategy in ("median", "mean") and threshold and threshold >= 1:
+        return tuple(name for name in RATED if name != "nurse")
+    return RATED
 
 
 @recorded(

@@ -51,27 +51,21 @@ def published_tables(
 @recorded(data=DATA[1:])  # gudb's baseline is shorter than four minutes.
 def baseline_length(data: Data) -> dict[str, Any]:
     """Table 9's labels against Table 8's: each on its own windows, and on those that they share."""
-    late, whole = (as_published(data, baseline) for baseline in ("last 4 min", "whole"))
-    own = {
-        f"{name}_{key}": value
-        for name, result in (("whole", whole), ("late", late))
-        for key, value in (
-            ("f1", result.metrics["f1"]),
-            ("always", result.always_stress.metrics["f1"]),
-        )
-    }
-    return own | gain(late, whole)
+    late = as_published(data, "last 4 min")
+    whole = as_published(data, "whole")
+    row = {}
+    for name, result in (("whole", whole), ("late", late)):
+        row[f"{name}_f1"] = result.metrics["f1"]
+        row[f"{name}_always"] = result.always_stress.metrics["f1"]
+    return row | gain(late, whole)
 
 
 @recorded(data=DATA)
 def classifiers(data: Data) -> pd.DataFrame:
     """The first layer with nested tuning: SVM and forest, and each one's gain over the other."""
-    svm, forest = (
-        evaluate(RECIPE.replace(temporal="none", **_classifier(name)), study_of(data))
-        for name in ("svm", "forest")
-    )
-    pairs = {"svm": (svm, forest), "forest": (forest, svm)}
-    return pd.DataFrame(
-        {"classifier": name, **scores(one), **gain(one, other)}
-        for name, (one, other) in pairs.items()
-    )
+    one_layer = RECIPE.replace(temporal="none")
+    svm = evaluate(one_layer, study_of(data))
+    forest = evaluate(one_layer.replace(**_classifier("forest")), study_of(data))
+    svm_row = {"classifier": "svm", **scores(svm), **gain(svm, forest)}
+    forest_row = {"classifier": "forest", **scores(forest), **gain(forest, svm)}
+    return pd.DataFrame([svm_row, forest_row])

@@ -94,10 +94,11 @@ def between_stressors(data: Data) -> pd.DataFrame:
     """Table 12: t for each pair of stressors, and F for "all", on minutes and on people."""
     windows, features = _minutes(data, "last 4 min")
     tasks = _stressors(windows)
-    rows = []
     if len(tasks) < 2:
         raise StresskitError(f"This compares stressors, and the study has {len(tasks)}.")
-    for feature in (name for name in features if name.startswith(("hr_", "rr_"))):
+    heart = [name for name in features if name.startswith(("hr_", "rr_"))]
+    rows = []
+    for feature in heart:
         for pair in combinations(tasks, 2):
             tests = _both_ways(windows, feature, *pair)
             rows.append({"stressors": " – ".join(pair), "feature": feature, **tests})
@@ -116,11 +117,13 @@ def task_effects(data: Data, baseline: str) -> pd.DataFrame:
     `stressor` is "any" for the mean of a person's stressors. "mental" is the arithmetic or
     cognitive task, or failing that the Stroop test: the nearest to the paper's arithmetic.
     """
-    (windows, features) = _minutes(data, baseline)
-    rows = []
+    windows, features = _minutes(data, baseline)
     tasks = _stressors(windows)
     mental = [task for task in ("arithmetic", "cognitive", "Stroop") if task in tasks][:1]
-    for feature in (name for name in ("hr_mean", "scl_mean", "scr_count") if name in features):
+    rows = []
+    for feature in ("hr_mean", "scl_mean", "scr_count"):
+        if feature not in features:
+            continue
         means = _means(windows, feature)
         for name, chosen in (("any", tasks), ("mental", mental)):
             rise = means[chosen].mean(axis=1) - means["baseline"]
@@ -158,14 +161,16 @@ def rating_tests(data: Data) -> pd.DataFrame:
     `mildest` marks the stressor with the lowest ratings, as the paper's cold water was.
     """
     study = lab_of(data)
-    rated = [
-        (r.person, "baseline" if task.kind == "baseline" else task.name, report.rating)
-        for r in study
-        for task in r.tasks
-        for report in r.reports
-        if task.kind in ("baseline", "stress")
-        and report.start < (task.start + task.end) / 2 < report.end
-    ]
+    rated = []
+    for recording in study:
+        for task in recording.tasks:
+            if task.kind not in ("baseline", "stress"):
+                continue
+            name = "baseline" if task.kind == "baseline" else task.name
+            middle = (task.start + task.end) / 2
+            for report in recording.reports:
+                if report.start < middle < report.end:
+                    rated.append((recording.person, name, report.rating))
     table = pd.DataFrame(rated, columns=["person", "task", "rating"])
     if not {"baseline"} < set(table["task"]):
         raise StresskitError(f"The study {study.name!r} has no rated baseline and stressor.")
@@ -177,4 +182,5 @@ def rating_tests(data: Data) -> pd.DataFrame:
         for name, test in (("unpaired", _welch), ("paired", _paired_t)):
             row[f"t_{name}"], row[f"p_{name}"] = test(values, rest)
         rows.append(row)
-    return pd.DataFrame(rows).assign(mildest=lambda t: t["rise"] == t["rise"].min())
+    tests = pd.DataFrame(rows)
+    return tests.assign(mildest=tests["rise"] == tests["rise"].min())

@@ -1,7 +1,8 @@
 """What skin conductance adds to the heart (§5.4), and how much of that is drift."""
 
+from collections import Counter
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,12 +18,12 @@ from stresskit.book.mishra2020.lab import (
     result_of,
     with_sensors,
 )
-from stresskit.book.rows import estimate, gain, scores
+from stresskit.book.rows import estimate, gain, lead, scores
 from stresskit.errors import StresskitError, check_choice
 from stresskit.evaluation import evaluate
 from stresskit.papers.studies import Data
 from stresskit.recording import Array, Recording, Signal, Study
-from stresskit.result import Result
+from stresskit.result import Result, gain_draws
 from stresskit.results import recorded
 from stresskit.stats import columns
 
@@ -36,16 +37,27 @@ def _matched(times: Array, others: Array) -> np.ndarray:
     return np.asarray((np.abs(times[:, None] - others) <= SAME_PEAK_S).any(axis=1))
 
 
-def _counts(*pairs: tuple[Array, Array]) -> list[int]:
-    return [n for these, those in pairs for n in (int(_matched(these, those).sum()), len(these))]
+def _count(times: Array, others: Array) -> tuple[int, int]:
+    """How many of `times` are `_matched`, and of how many."""
+    return int(_matched(times, others).sum()), len(times)
 
 
-def _shares(counts: list[list[int]], *names: str) -> dict[str, Any]:
-    """Pooled shares, from a row a person that holds a count and a total for each name."""
-    row: dict[str, Any] = {"people": len(counts)}
-    for name, pairs in zip(names, np.hsplit(np.array(counts), len(names)), strict=True):
-        row |= estimate(name, pairs, lambda p: p[:, 0].sum() / p[:, 1].sum())
+def _pooled_share(counts: Array) -> float:
+    matched, total = counts.sum(axis=0)
+    return matched / total
+
+
+def _shares(people: pd.DataFrame) -> dict[str, Any]:
+    """The pooled share of each column, from a row a person that holds a `_count` in each."""
+    row: dict[str, Any] = {"people": len(people)}
+    for name, counts in people.items():
+        row |= estimate(str(name), counts.tolist(), _pooled_share)
     return row
+
+
+def _peaks(eda: Signal, threshold: float) -> Array:
+    responses = signals.detect_skin_responses(eda.values, eda.fs, threshold=threshold)
+    return responses["peak"].to_numpy()
 
 
 @recorded(data=("simulated",))
@@ -60,14 +72,20 @@ def against_truth(data: str) -> dict[str, Any]:
     for recording in study:
         eda = recording.signals["eda"]
         real = simulate.skin_responses(truth[recording.person].body)
-        found = signals.detect_skin_responses(eda.values, eda.fs)["peak"].to_numpy()
+        found = _peaks(eda, THRESHOLD)
         peaks = real["peak"].to_numpy()
         lost = np.isnan(signals.clean_conductance(eda.values, eda.fs))
         due = (real["amplitude"].to_numpy() >= THRESHOLD) & (np.interp(peaks, eda.times, lost) == 0)
         gaps = np.diff(peaks, prepend=-np.inf, append=np.inf)
         alone = due & (np.minimum(gaps[:-1], gaps[1:]) > 5)
-        counts.append(_counts((found, peaks), (peaks[due], found), (peaks[alone], found)))
-    return _shares(counts, "precision", "recall", "recall_alone")
+        counts.append(
+            {
+                "precision": _count(found, peaks),
+                "recall": _count(peaks[due], found),
+                "recall_alone": _count(peaks[alone], found),
+            }
+        )
+    return _shares(pd.DataFrame(counts))
 
 
 @recorded(data=SKIN_SETS[:3])
@@ -83,22 +101,30 @@ def against_neurokit(data: Data) -> dict[str, Any]:
     except ImportError:
         raise StresskitError("This comparison needs NeuroKit2: pip install neurokit2.") from None
     counts = []
+    totals = Counter[str]()
     fs = 4
-    for eda in [r.signals["eda"] for r in lab_of(data) if "eda" in r.signals][::4]:
+    worn = [recording.signals["eda"] for recording in lab_of(data) if "eda" in recording.signals]
+    for eda in worn[::4]:
         smooth = pd.Series(signals.smooth_conductance(eda.values, eda.fs)[::2])
-        phasic = neurokit2.eda_phasic(smooth.interpolate(limit_direction="both"), fs)["EDA_Phasic"]
-        theirs = neurokit2.eda_findpeaks(phasic.to_numpy(), fs, amplitude_min=0)
-        spans = pd.DataFrame(theirs)[["SCR_Onsets", "SCR_Peaks"]].dropna().to_numpy(int)
-        fast, raw = (np.diff(x.to_numpy()[spans])[:, 0] for x in (phasic, smooth))
-        large = spans[(fast >= THRESHOLD) & ~np.isnan(raw), 1] / fs
-        ours, any_size = (
-            signals.detect_skin_responses(eda.values, eda.fs, threshold=least)["peak"].to_numpy()
-            for least in (THRESHOLD, 0)
+        bridged = smooth.interpolate(limit_direction="both")
+        phasic = neurokit2.eda_phasic(bridged, fs)["EDA_Phasic"].to_numpy()
+        found = pd.DataFrame(neurokit2.eda_findpeaks(phasic, fs, amplitude_min=0))
+        onset, peak = found[["SCR_Onsets", "SCR_Peaks"]].dropna().to_numpy(int).T
+        large = phasic[peak] - phasic[onset] >= THRESHOLD
+        measured = smooth.notna().to_numpy()
+        theirs = peak[large & measured[onset] & measured[peak]] / fs
+
+        ours = _peaks(eda, THRESHOLD)
+        shaped = theirs[_matched(theirs, _peaks(eda, threshold=0))]
+        counts.append(
+            {
+                "ours_confirmed": _count(ours, theirs),
+                "theirs_found": _count(theirs, ours),
+                "shaped_found": _count(shaped, ours),
+            }
         )
-        shaped = large[_matched(large, any_size)]
-        counts.append(_counts((ours, large), (large, ours), (shaped, ours)))
-    row = _shares(counts, "ours_confirmed", "theirs_found", "shaped_found")
-    return row | dict(zip(("ours", "theirs", "shaped"), np.sum(counts, axis=0)[1::2], strict=True))
+        totals.update(ours=len(ours), theirs=len(theirs), shaped=len(shaped))
+    return _shares(pd.DataFrame(counts)) | totals
 
 
 @recorded(data=SKIN_SETS, protocol=tuple(PROTOCOLS))
@@ -111,43 +137,46 @@ def sensors_and_layers(data: Data, protocol: str) -> pd.DataFrame:
     results: dict[tuple[str, int], Result] = {}
     for name in SENSORS:
         result = result_of(with_sensors(PROTOCOLS[protocol], name, lab_of(data)), data)
-        results |= {(name, 1): result.first_layer, (name, 2): result}
-    return pd.DataFrame(
-        {
-            "sensors": name,
-            "layers": layers,
-            **scores(result),
-            **gain(result, results["heart", layers]),
-        }
-        | {f"layer_{key}": value for key, value in gain(result, results[name, 1]).items()}
-        for (name, layers), result in results.items()
-    )
+        results[name, 1] = result.first_layer
+        results[name, 2] = result
+    rows = []
+    for (name, layers), result in results.items():
+        row = {"sensors": name, "layers": layers, **scores(result)}
+        row |= gain(result, results["heart", layers])
+        for metric in ("f1", "auc"):
+            row |= lead(f"layer_{metric}_gain", result, results[name, 1], metric)
+        rows.append(row)
+    return pd.DataFrame(rows)
 
 
-def split_drift(eda: Signal) -> tuple[Signal, Signal]:
-    """The straight line that best fits a cleaned signal, and the signal without that slope.
+class SkinParts(NamedTuple):
+    """The straight line that best fits a cleaned signal, and the signal without that slope."""
 
-    No label is used. Each is lifted if need be, so that neither looks like lost contact.
-    """
+    drift: Signal
+    detrended: Signal
+
+
+def split_drift(eda: Signal) -> SkinParts:
+    """No label is used. Each part is lifted if need be, so that neither looks like lost contact."""
     clean = signals.clean_conductance(eda.values, eda.fs)
     known = ~np.isnan(clean)
     if known.sum() < 2:
-        return replace(eda, values=clean), replace(eda, values=clean)
+        return SkinParts(replace(eda, values=clean), replace(eda, values=clean))
+
+    def lifted(part: Array) -> Signal:
+        return replace(eda, values=part - np.nanmin(part) + np.nanmin(clean))
+
     line = np.polynomial.Polynomial.fit(eda.times[known], clean[known], 1)(eda.times)
-    first, second = (
-        replace(eda, values=part - np.nanmin(part) + np.nanmin(clean))
-        for part in (np.where(known, line, np.nan), clean - line)
-    )
-    return first, second
+    return SkinParts(lifted(np.where(known, line, np.nan)), lifted(clean - line))
 
 
-def with_part(study: Study, part: int) -> Study:
-    """With one of the two signals of `split_drift` in place of the skin conductance."""
+def with_part(study: Study, part: str) -> Study:
+    """With this part of `split_drift` in place of the skin conductance."""
 
     def changed(recording: Recording) -> Recording:
         if "eda" not in recording.signals:
             return recording
-        eda = split_drift(recording.signals["eda"])[part]
+        eda = getattr(split_drift(recording.signals["eda"]), part)
         return replace(recording, signals={**recording.signals, "eda": eda})
 
     return replace(study, recordings=tuple(map(changed, study)))
@@ -165,10 +194,10 @@ def drift(data: Data, labels: str) -> pd.DataFrame:
     heart = result_of(LABELS[labels], data)
     results = {
         "as recorded": result_of(recipe, data),
-        "drift alone": evaluate(recipe, with_part(study, 0)),
-        "drift removed": evaluate(recipe, with_part(study, 1)),
+        "drift alone": evaluate(recipe, with_part(study, "drift")),
+        "drift removed": evaluate(recipe, with_part(study, "detrended")),
     }
-    lines = (split_drift(r.signals["eda"])[0].values for r in study if "eda" in r.signals)
+    lines = (split_drift(r.signals["eda"]).drift.values for r in study if "eda" in r.signals)
     rising = np.mean([np.nansum(np.diff(line)) > 0 for line in lines])
     return pd.DataFrame(
         {"skin": name, **scores(result), **gain(result, heart), "rising": rising}
@@ -185,11 +214,11 @@ def skin_preprocessing(data: Data, classifier: str) -> pd.DataFrame:
     check_choice("classifier", classifier, CLASSIFIERS)
     recipe = with_sensors(PLAIN, "heart and skin", lab_of(data))
     recipe = recipe.replace(classifier=CLASSIFIERS[classifier])
-    rows = []
     best = result_of(recipe, data)
+    rows = []
     for outliers in ("trim", "winsorize"):
         for scaling in ("zscore", "minmax"):
             result = result_of(recipe.replace(outliers=outliers, scaling=scaling), data)
-            lead = columns("lead", tuple(gain(best, result, ["f1"]).values()))
-            rows.append({"outliers": outliers, "scaling": scaling, **scores(result), **lead})
+            row = {"outliers": outliers, "scaling": scaling, **scores(result)}
+            rows.append(row | columns("lead", gain_draws(best, result, "f1").estimate))
     return pd.DataFrame(rows)

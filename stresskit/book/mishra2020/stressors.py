@@ -1,5 +1,6 @@
 """Which stressors are detected, whether they can be told apart, and what counts as rest."""
 
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -39,26 +40,26 @@ def _stress_windows(data: Data) -> tuple[pd.DataFrame, list[str], list[str]]:
     return windows, features, list(order)
 
 
+def _spans(tasks: set[str], recording: Recording) -> list[tuple[float, float, float]]:
+    """These tasks labelled as stress, and the baseline's last four minutes as rest."""
+    spans = []
+    for task in recording.tasks:
+        if task.name in tasks:
+            spans.append((task.start, task.end, 1.0))
+        elif task.kind == "baseline":
+            spans.append((max(task.start, task.end - 240), task.end, 0.0))
+    return spans
+
+
 @recorded(data=SKIN_SETS)
 def against_rest(data: Data) -> pd.DataFrame:
     """For each stressor, a model of it alone against the last four minutes of the baseline."""
-    (windows, _, stressors) = _stress_windows(data)
+    windows, _, stressors = _stress_windows(data)
     rows = []
     for stressor in stressors:
         tasks = set(windows["task"][windows["stressor"] == stressor])
-
-        def spans(
-            recording: Recording, tasks: set[str] = tasks
-        ) -> list[tuple[float, float, float]]:
-            return [
-                (t.start, t.end, 1) if t.name in tasks else (max(t.start, t.end - 240), t.end, 0)
-                for t in recording.tasks
-                if t.name in tasks or t.kind == "baseline"
-            ]
-
-        rows.append(
-            {"stressor": stressor, **scores(evaluate(PLAIN.replace(labels=spans), lab_of(data)))}
-        )
+        recipe = PLAIN.replace(labels=partial(_spans, tasks))
+        rows.append({"stressor": stressor, **scores(evaluate(recipe, lab_of(data)))})
     return pd.DataFrame(rows)
 
 
@@ -75,12 +76,12 @@ def told_apart(data: Data) -> pd.DataFrame:
     A row for each stressor `among` all of them, and within each pair. `above_chance` is the mean
     recall of that comparison minus one over its number of stressors.
     """
-    (windows, features, stressors) = _stress_windows(data)
-    rows = []
+    windows, features, stressors = _stress_windows(data)
     if len(stressors) < 2 or windows["person"].nunique() < 3:
         raise StresskitError("Telling stressors apart needs two of them, and three people.")
     jobs = [("all", stressors, "linear_svm"), ("all", stressors, "forest")]
     jobs += [(" – ".join(pair), list(pair), "linear_svm") for pair in combinations(stressors, 2)]
+    rows = []
     for among, names, classifier in jobs:
         kept = windows[windows["stressor"].isin(names)]
         truth = kept["stressor"].to_numpy()
@@ -89,17 +90,25 @@ def told_apart(data: Data) -> pd.DataFrame:
         x = kept[features].to_numpy()
         named = cross_val_predict(model, x, truth, groups=people, cv=LeaveOneGroupOut())
         classes = truth[:, None] == np.array(names)
-        counts = pd.DataFrame(np.c_[classes & (named == truth)[:, None], classes]).groupby(people)
-        lead = stats.draws_of(counts.sum(), _mean_recall) - 1 / len(names)
-        each = precision_recall_fscore_support(
+        right = classes & (named == truth)[:, None]
+        counts = pd.DataFrame(np.hstack([right, classes])).groupby(people).sum()
+        above_chance = stats.draws_of(counts, _mean_recall) - 1 / len(names)
+        precision, recall, f1, support = precision_recall_fscore_support(
             truth, named, labels=names, average=None, zero_division=0
         )
-        rows += [
-            {"among": among, "classifier": classifier, "stressor": name, "first": name == names[0]}
-            | dict(zip(("precision", "recall", "f1", "windows"), values, strict=True))
-            | {"mean_f1": each[2].mean(), **lead.columns("above_chance")}
-            for name, *values in zip(names, *each, strict=True)
-        ]
+        for place, name in enumerate(names):
+            row = {
+                "among": among,
+                "classifier": classifier,
+                "stressor": name,
+                "first": place == 0,
+                "precision": precision[place],
+                "recall": recall[place],
+                "f1": f1[place],
+                "windows": support[place],
+                "mean_f1": f1.mean(),
+            }
+            rows.append(row | above_chance.columns("above_chance"))
     return pd.DataFrame(rows)
 
 

@@ -31,12 +31,9 @@ def curves(data: Data) -> dict[str, Any]:
     """`RECIPE`'s ROC curves at evenly spaced false-positive rates, and each person's F1."""
     result = evaluate(RECIPE, study_of(data))
     rates = np.linspace(0, 1, 51)
+    parts = {"one layer": result.first_layer, "two layers": result, "clock": result.clock}
     found = {}
-    for name, part in {
-        "one layer": result.first_layer,
-        "two layers": result,
-        "clock": result.clock,
-    }.items():
+    for name, part in parts.items():
         false, true, _ = roc_curve(part.scored["label"], part.scored["probability"])
         found[name] = np.interp(rates, false, true)
     return {
@@ -62,8 +59,7 @@ def surface(data: Data, rests: str) -> dict[str, Any]:
     sensed = windows["sensed"].to_numpy()
     labels = windows["label"].to_numpy()
     scored = ~np.isnan(sensed + labels)
-    smoothed = smooth(
-        recipe.replace(temporal="mishra"), windows, sensed, *np.meshgrid(STEPS, STEPS)
-    )
+    alpha, beta = np.meshgrid(STEPS, STEPS)
+    smoothed = smooth(recipe.replace(temporal="mishra"), windows, sensed, alpha, beta)
     called = (smoothed > windows["threshold"].to_numpy())[..., scored]
     return scores(result, ()) | {"f1": f1(labels[scored], called)}

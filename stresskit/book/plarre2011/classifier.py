@@ -22,6 +22,7 @@ from stresskit.results import recorded
 
 DATA = ("gudb", "wearable-stress", "stress-predict", "office-tasks", "simulated")
 SCALINGS = ("none", "center", "zscore")
+SCALING_BEFORE = {"none": "none", "center": "none", "zscore": "center"}
 METRICS = ("accuracy", "kappa", "precision", "recall", "f1", "auc")
 
 
@@ -33,17 +34,15 @@ def classifiers(data: Data, classifier: str) -> pd.DataFrame:
     mean and SD), `mixing_gain` is 10-fold's over LOSO, and `clock_gain` is over the clock.
     """
     study = chest_study(data)
+    run = functools.partial(validate, study, classifier=CLASSIFIERS[classifier])
+    results = {}
+    for scheme in SCHEMES:
+        for scaling in SCALINGS:
+            results[scheme, scaling] = run(scheme=scheme, scaling=scaling)
     rows = []
-    results = {
-        (scheme, scaling): validate(
-            study, scheme=scheme, classifier=CLASSIFIERS[classifier], scaling=scaling
-        )
-        for scheme in SCHEMES
-        for scaling in SCALINGS
-    }
     for (scheme, scaling), result in results.items():
         others = {
-            "scaling_gain": results[scheme, SCALINGS[max(SCALINGS.index(scaling) - 1, 0)]],
+            "scaling_gain": results[scheme, SCALING_BEFORE[scaling]],
             "mixing_gain": results["LOSO", scaling],
             "clock_gain": result.clock,
         }
@@ -65,11 +64,14 @@ def feature_sets(data: Data, scheme: str) -> pd.DataFrame:
     results = {"All": run(), "Selected": run(select=True)}
     if "breath_rate" not in results["All"].left_out:
         results |= {name: run(features=chosen) for name, chosen in list(FEATURE_SETS.items())[1:]}
-    return pd.DataFrame(
-        {"features": name, **scores(result, METRICS), **gain(result, results["All"], ["accuracy"])}
-        | lead("over_ecg", result, results.get("ECG", results["All"]), "accuracy")
-        for name, result in results.items()
-    )
+    heart = results.get("ECG", results["All"])
+    rows = []
+    for name, result in results.items():
+        row = {"features": name, **scores(result, METRICS)}
+        row |= gain(result, results["All"], ["accuracy"])
+        row |= lead("over_ecg", result, heart, "accuracy")
+        rows.append(row)
+    return pd.DataFrame(rows)
 
 
 @recorded(data=DATA)
@@ -93,12 +95,9 @@ def per_stressor(data: Data, scheme: str) -> pd.DataFrame:
     minutes = sample["task"][sample["label"] == 1].value_counts(sort=False)
     run = functools.partial(validate, study, scheme=scheme, classifier=CLASSIFIERS["SVM"])
     sets = ["All", "ECG", "RIP"] if sample["breath_rate"].notna().any() else ["All"]
-    return pd.DataFrame(
-        {
-            "task": task,
-            "features": name,
-            **scores(run(task=task, features=FEATURE_SETS[name]), METRICS),
-        }
-        for task in minutes.index[minutes >= 2 * FOLDS]
-        for name in sets
-    )
+    rows = []
+    for task in minutes.index[minutes >= 2 * FOLDS]:
+        for name in sets:
+            result = run(task=task, features=FEATURE_SETS[name])
+            rows.append({"task": task, "features": name, **scores(result, METRICS)})
+    return pd.DataFrame(rows)

@@ -9,7 +9,7 @@ import pandas as pd
 from stresskit.book.chest_band import FIELD, is_worn, simulated_field
 from stresskit.book.rows import estimate
 from stresskit.papers.chest import chest_study
-from stresskit.papers.plarre2011 import FIELD_RECIPE, perceived
+from stresskit.papers.plarre2011 import FIELD_RECIPE
 from stresskit.papers.plarre2011.perceived import (
     fit_perceived,
     lab_verdicts,
@@ -42,8 +42,8 @@ def field_people(people: int) -> pd.DataFrame:
     model. The classifier, α and β all come from the lab.
     """
     lab = chest_study("simulated")
-    rows = {}
     model = fit(FIELD_RECIPE, lab)
+    rows = {}
     for recording in simulated_field(people):
         minutes = model.predict(recording)
         visit = lab[recording.person]
@@ -69,11 +69,10 @@ def field_people(people: int) -> pd.DataFrame:
 
 
 def _correlation(pairs: Array) -> float:
-    return (
-        float(np.corrcoef(pairs[:, 0], pairs[:, 1])[0, 1])
-        if np.ptp(pairs, axis=0).all()
-        else np.nan
-    )
+    first, second = pairs.T
+    if np.ptp(first) == 0 or np.ptp(second) == 0:
+        return np.nan
+    return float(np.corrcoef(first, second)[0, 1])
 
 
 @recorded(data=(FIELD,), people=(3, 17))
@@ -92,9 +91,9 @@ def field_summary(data: str, people: int) -> dict[str, Any]:
         row |= estimate(name, table[[column, "field_rating"]], _correlation)
     for name in ("physiological", "perceived", "reported"):
         row |= estimate(name, table[name])
-    return row | {
-        f"each_{c}": table[c].round(3) for c in ("model_rating", "field_rating", "lab_rating")
-    }
+    for name in ("model_rating", "field_rating", "lab_rating"):
+        row[f"each_{name}"] = table[name].round(3)
+    return row
 
 
 @recorded(data=("nurse",))
@@ -106,10 +105,11 @@ def physiological_stress(data: Data) -> dict[str, Any]:
     """
     people = []
     for recording in study_of(data):
-        verdicts = pd.Series(perceived.lab_verdicts(data)[recording.person])
-        worn = np.isfinite(recording.signals["hr"].values).sum() / recording.signals["hr"].fs / 60
-        rating = perceived.ratings_of(recording).mean()
-        people.append((verdicts.count() / worn, verdicts.mean(), rating))
+        verdicts = pd.Series(lab_verdicts(data)[recording.person])
+        rate = recording.signals["hr"]
+        worn_minutes = np.isfinite(rate.values).sum() / rate.fs / 60
+        rating = ratings_of(recording).mean()
+        people.append((verdicts.count() / worn_minutes, verdicts.mean(), rating))
     kept, stressed, ratings = np.array(people).T
     r = draws_of_r(stressed, ratings, np.arange(len(people)))
     return estimate("kept", kept) | estimate("stressed", stressed) | r.columns("r")

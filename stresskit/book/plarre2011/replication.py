@@ -38,22 +38,18 @@ def report_classifier(data: Data) -> dict[str, Any]:
         reports = table.assign(usable=True)
         recipe = Recipe(classifier=model, tuning="none")
         splits = splits_of(scheme, reports, list(features))
-        return y == predict(recipe, reports, list(features), splits)[0]["predicted"]
+        outputs, _ = predict(recipe, reports, list(features), splits)
+        return y == outputs["predicted"]
 
-    correct = (
-        pd.DataFrame(
-            {
-                "tree_10_fold": right(TREE, x.columns, "k-fold"),
-                "tree": right(TREE, x.columns),
-                "z_stump": right(STUMP, ["z"]),
-                "rating_stump": right(STUMP, ["now_mean"]),
-                "paper_rule": y == (x["z"] > Z_THRESHOLD),
-                "commoner_answer": y == y.mode()[0],
-            }
-        )
-        .groupby(person)
-        .mean()
-    )
+    each_report = {
+        "tree_10_fold": right(TREE, x.columns, "k-fold"),
+        "tree": right(TREE, x.columns),
+        "z_stump": right(STUMP, ["z"]),
+        "rating_stump": right(STUMP, ["now_mean"]),
+        "paper_rule": y == (x["z"] > Z_THRESHOLD),
+        "commoner_answer": y == y.mode()[0],
+    }
+    correct = pd.DataFrame(each_report).groupby(person).mean()
     correct["z_gain"] = correct["z_stump"] - correct["rating_stump"]
     correct["stump_gain"] = correct["z_stump"] - correct["tree"]
     row: dict[str, Any] = {

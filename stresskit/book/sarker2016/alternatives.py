@@ -30,13 +30,14 @@ CONTRASTS = {
 
 def _contrast(lines: Sequence[Timeline], claim: str, series: Callable[[Timeline], Array]) -> Draws:
     """One of Figure 9's differences, in the values that `series` gives for each person."""
+    one, other = CONTRASTS[claim]
     differences = []
     for line in lines:
         values = series(line)
         contexts = patterns.contexts(line)
-        first, second = (contexts[name] for name in CONTRASTS[claim])
-        least = patterns.LEAST_SAMPLES
-        differences.append(mean(values[first], least) - mean(values[second], least))
+        first = mean(values[contexts[one]], patterns.LEAST_SAMPLES)
+        second = mean(values[contexts[other]], patterns.LEAST_SAMPLES)
+        differences.append(first - second)
     return draws_of(differences)
 
 

@@ -33,9 +33,11 @@ STRETCHES = (0.0625, 0.125, 0.25, 0.5, 1, 2, 4, 8, 16)
 def shuffled(line: Timeline, rng: np.random.Generator, seconds: int = STEP_S) -> Signal:
     """The likelihood cut into pieces of this length, in random order: a null with no memory."""
     values = line.likelihood.values.copy()
-    known = values[~np.isnan(values)]
-    pieces = np.split(known, np.arange(0, len(known), seconds // STEP_S)[1:])
-    values[~np.isnan(values)] = np.hstack([pieces[i] for i in rng.permutation(len(pieces))])
+    known = ~np.isnan(values)
+    piece = np.arange(known.sum()) // (seconds // STEP_S)
+    order = rng.permutation(len(np.unique(piece)))
+    new_place = np.argsort(order)[piece]
+    values[known] = values[known][np.argsort(new_place, kind="stable")]
     return replace(line.likelihood, values=values)
 
 
@@ -158,20 +160,27 @@ def sieve(data: Data) -> pd.DataFrame:
     strict = FIELD_RECIPE.replace(false_positive_rate=CSTRESS_FALSE_POSITIVES)
     ours = lines[0].threshold
     days = np.array([line.days for line in lines])
+    strict_threshold = fit(strict, training_study(data)).choices["threshold"]
+    steps = {  # The threshold, and whether a wave must be mostly measured.
+        "every wave": (0.0, False),
+        "above the threshold": (ours, False),
+        "and mostly measured": (ours, True),
+        "at a strict threshold": (strict_threshold, True),
+    }
     rows = []
-    for step, (threshold, measured) in {
-        "every wave": (0.0, -1.0),
-        "above the threshold": (ours, -1.0),
-        "and mostly measured": (ours, 0.5),
-        "at a strict threshold": (fit(strict, training_study(data)).choices["threshold"], 0.5),
-    }.items():
-        kept = [
-            table[table["measured"] > measured] for table in _waves(lines, threshold, PUBLISHED)
-        ]
-        above = np.mean([np.mean(line.raw.values[line.measured] > threshold) for line in lines])
-        minutes = pd.concat(kept)["duration_s"].median() / 60
-        row = {"step": step, "threshold": threshold, "time_above": above, "minutes": minutes}
-        rows.append(row | estimate("per_day", [len(table) for table in kept] / days))
+    for step, (threshold, mostly_measured) in steps.items():
+        kept = _waves(lines, threshold, PUBLISHED)
+        if mostly_measured:
+            kept = [table[table["measured"] > 0.5] for table in kept]
+        above = [np.mean(line.raw.values[line.measured] > threshold) for line in lines]
+        counts = np.array([len(table) for table in kept])
+        row = {
+            "step": step,
+            "threshold": threshold,
+            "time_above": np.mean(above),
+            "minutes": pd.concat(kept)["duration_s"].median() / 60,
+        }
+        rows.append(row | estimate("per_day", counts / days))
     return pd.DataFrame(rows)
 
 
@@ -188,9 +197,9 @@ def stretch(data: Data) -> pd.DataFrame:
     `climb` is a trader's reading of the gain: the curve at the end of a rise, less at its start.
     """
     lines = timelines(data)
-    rows = []
     gain = tuning.gain_of([line.likelihood for line in lines])
     days = sum(line.days for line in lines)
+    rows = []
     for times in STRETCHES:
         waves = _waves(lines, 0, _stretched(times))
         climbs = np.concatenate([_climbs(*pair) for pair in zip(lines, waves, strict=True)])

@@ -34,15 +34,17 @@ def losses(data: Data) -> dict[str, Any]:
         worn = np.zeros(len(day.bpm), dtype=bool)
         for part in stretches(~np.isnan(day.bpm), 1.0):
             worn[part] = True
-        row = {
-            rule: mean(1.0 * recovery.excluded(day, rule, tau_s=tau.seconds)[worn])
-            for rule in recovery.RULES
-        }
-        own = tau.seconds if tau.bouts >= recovery.LEAST_BOUTS else np.nan
-        rows.append(
-            row | {"activity": mean(1.0 * day.active[worn]), "tau": own, "bouts": tau.bouts}
-        )
-    people = pd.DataFrame(rows).eval("saved = fixed - model").eval("extra = measured - model")
+        row = {}
+        for rule in recovery.RULES:
+            waiting = recovery.excluded(day, rule, tau_s=tau.seconds)
+            row[rule] = mean(waiting[worn])
+        row["activity"] = mean(day.active[worn])
+        row["tau"] = tau.seconds if tau.bouts >= recovery.LEAST_BOUTS else np.nan
+        row["bouts"] = tau.bouts
+        rows.append(row)
+    people = pd.DataFrame(rows)
+    people["saved"] = people["fixed"] - people["model"]
+    people["extra"] = people["measured"] - people["model"]
     summary = {
         "people": len(people),
         "fitted": people["tau"].count(),
@@ -93,16 +95,17 @@ def recovered(data: Data, over_s: int) -> pd.DataFrame:
 def _test_reports(lines: Sequence[Timeline]) -> pd.DataFrame:
     means = []
     for line in lines:
-        said = pd.Series(
-            [report.items.get("nervous", report.rating) for report in line.reports], dtype=float
-        )
+        answers = [report.items.get("nervous", report.rating) for report in line.reports]
+        nervous = pd.Series(answers, dtype=float)
+        z = (nervous - nervous.mean()) / nervous.std()
         sample = np.array([report.end // STEP_S for report in line.reports], dtype=int)
-        state = np.asarray(line.state)[np.minimum(sample, len(line.state) - 1)]
-        means.append(((said - said.mean()) / said.std()).groupby(state).mean().reindex(STATES))
-    table = pd.DataFrame(means)
-    return pd.DataFrame(
-        {"state": s, **paired(table[[s, "measured"]])} for s in ("activity", "no data")
-    )
+        state = np.asarray(line.state).take(sample, mode="clip")
+        means.append(z.groupby(state).mean().reindex(STATES))
+    people = pd.DataFrame(means)
+    rows = []
+    for gap in ("activity", "no data"):
+        rows.append({"state": gap, **paired(people[[gap, "measured"]])})
+    return pd.DataFrame(rows)
 
 
 @recorded(data=["simulated"], lose_stress=[False, True])
@@ -112,11 +115,11 @@ def reports_by_state(data: Data, lose_stress: bool = False) -> pd.DataFrame:
     `lose_stress` is a control, in which the sensor fails whenever the likelihood is high.
     """
     lines = []
-    for line, recording in zip(
-        timelines(data), self_reports.keep_valid(field_of(data)), strict=True
-    ):
+    study = self_reports.keep_valid(field_of(data))
+    for line, recording in zip(timelines(data), study, strict=True):
         state = line.state.copy()
-        state[lose_stress & line.measured & (line.smooth > line.threshold)] = "no data"
+        if lose_stress:
+            state[line.measured & (line.smooth > line.threshold)] = "no data"
         lines.append(replace(line, state=state, reports=recording.reports))
     return _test_reports(lines)
 
@@ -132,9 +135,11 @@ def missingness(data: Data) -> pd.DataFrame:
         shares = []
         pairs = []
         for line in timelines(data):
-            opens = line.raw.times[1:][line.measured[:-1] & (line.state == kind)[1:]]
-            pairs.append((mean(density(line.raw, opens - 60, opens)), mean(line.raw.values)))
-            shares.append(mean(1.0 * (line.state == kind)[line.state != "not worn"]))
+            in_gap = line.state == kind
+            opens = line.raw.times[1:][line.measured[:-1] & in_gap[1:]]
+            just_before = density(line.raw, opens - 60, opens)
+            pairs.append((mean(just_before), mean(line.raw.values)))
+            shares.append(mean(in_gap[line.state != "not worn"]))
         rows.append({"state": kind, **estimate("share", shares), **paired(pairs)})
     return pd.DataFrame(rows)
 
@@ -142,7 +147,8 @@ def missingness(data: Data) -> pd.DataFrame:
 def hide(line: Timeline, minutes: int) -> dict[str, np.ndarray]:
     """Hide one stretch of this length in every hour, and fill it in each of four ways."""
     truth = line.raw.values
-    hidden = line.measured & (np.arange(len(truth)) % (60 * MINUTE) >= (60 - minutes) * MINUTE)
+    minute_of_hour = np.arange(len(truth)) // MINUTE % 60
+    hidden = line.measured & (minute_of_hour >= 60 - minutes)
     seen = pd.Series(np.where(hidden, np.nan, truth))
     filled = {
         "neighbours": impute(replace(line.raw, values=seen.to_numpy()), week_s=line.week_s).values,
@@ -157,21 +163,18 @@ def hide(line: Timeline, minutes: int) -> dict[str, np.ndarray]:
 @recorded(data=DATA, minutes=(1, 5, 20))
 def imputation_error(data: Data, minutes: int) -> pd.DataFrame:
     """Each method's root mean square error on hidden values, and its excess over the paper's."""
-    errors = pd.DataFrame(
-        {
-            name: np.sqrt(mean((values - line.raw.values) ** 2))
-            for name, values in hide(line, minutes).items()
-        }
-        for line in timelines(data)
-    )
-    return pd.DataFrame(
-        {
-            "method": name,
-            **estimate("error", error),
-            **estimate("excess", error - errors["neighbours"]),
-        }
-        for name, error in errors.items()
-    )
+    people = []
+    for line in timelines(data):
+        own = {}
+        for method, filled in hide(line, minutes).items():
+            own[method] = np.sqrt(mean((filled - line.raw.values) ** 2))
+        people.append(own)
+    errors = pd.DataFrame(people)
+    rows = []
+    for method, error in errors.items():
+        row = {"method": method, **estimate("error", error)}
+        rows.append(row | estimate("excess", error - errors["neighbours"]))
+    return pd.DataFrame(rows)
 
 
 @recorded(data=["simulated"])
@@ -186,13 +189,11 @@ def agreement(data: Data) -> dict[str, Any]:
         except CannotLabelError:
             continue
         label = reports["label"].to_numpy()
-        called = {way: reports[way].to_numpy() > 0.5 for way in ("fitted", "held_out")} | {
-            "always": label >= 0
-        }
-        rows.append(
-            {"person": line.person, "alpha": alphas[line.person]}
-            | {way: float(f1(label, c)) for way, c in called.items()}
-        )
+        row = {"person": line.person, "alpha": alphas[line.person]}
+        for way in ("fitted", "held_out"):
+            row[way] = float(f1(label, reports[way].to_numpy() > 0.5))
+        row["always"] = float(f1(label, np.ones(len(label))))
+        rows.append(row)
     if not rows:
         raise CannotLabelError("Nobody has enough self-reports, of differing ratings, to fit.")
     people = pd.DataFrame(rows)

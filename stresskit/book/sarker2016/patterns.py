@@ -30,11 +30,9 @@ CONTRASTS = (
 
 def hours_of(line: Timeline) -> Array:
     """The hour of the day at each sample, if it is known."""
-    return (
-        (line.raw.times + line.week_s) % DAY_S / 3600
-        if line.knows_clock
-        else line.raw.times * np.nan
-    )
+    if not line.knows_clock:
+        return np.full(len(line.raw.times), np.nan)
+    return (line.raw.times + line.week_s) % DAY_S / 3600
 
 
 def within(event: Mask, minutes: int) -> Mask:
@@ -48,9 +46,8 @@ def contexts(line: Timeline) -> dict[str, Mask]:
     weekday = (line.raw.times + line.week_s) // DAY_S % 7
     active = pd.Series(line.state == "activity")
     walking = active.rolling(2 * MINUTE).min().to_numpy() == 1
-    still = (
-        active.where(line.state != "not worn").astype(float).rolling(60 * MINUTE).sum() < 2 * MINUTE
-    )
+    while_worn = active.astype(float).where(line.state != "not worn")
+    still = while_worn.rolling(60 * MINUTE).sum() < 2 * MINUTE
     return {
         "weekday": (weekday < 5) & line.knows_weekday,
         "weekend": (weekday >= 5) & line.knows_weekday,
@@ -65,17 +62,18 @@ def contexts(line: Timeline) -> dict[str, Mask]:
 @recorded(data=DATA)
 def contrasts(data: Data) -> pd.DataFrame:
     """Figure 9: density in one context against another, over measured samples, paired by person."""
-    people = pd.DataFrame(
-        {
-            name: mean(line.raw.values[inside], LEAST_SAMPLES)
-            for name, inside in contexts(line).items()
-        }
-        for line in timelines(data)
-    )
-    return pd.DataFrame(
-        {"contrast": f"{a} − {b}", **paired(people[[a, b]], alternative)}
-        for a, b, alternative in CONTRASTS
-    )
+    densities = []
+    for line in timelines(data):
+        own = {}
+        for name, inside in contexts(line).items():
+            own[name] = mean(line.raw.values[inside], LEAST_SAMPLES)
+        densities.append(own)
+    people = pd.DataFrame(densities)
+    rows = []
+    for first, second, alternative in CONTRASTS:
+        test = paired(people[[first, second]], alternative)
+        rows.append({"contrast": f"{first} − {second}", **test})
+    return pd.DataFrame(rows)
 
 
 def successive(table: pd.DataFrame) -> Array:
@@ -137,22 +135,22 @@ def beyond_the_detector(data: Data) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _hourly_density(line: Timeline) -> list[float]:
+    hour_of_day = np.floor(hours_of(line))
+    return [mean(line.raw.values[hour_of_day == hour], LEAST_SAMPLES) for hour in range(24)]
+
+
 @recorded(data=DATA)
 def spread(data: Data) -> dict[str, Any]:
     """Figure 8: density by person, by day for the most stressed, and by hour of the day."""
-    lines = sorted(
-        (line for line in timelines(data) if line.measured.any()),
-        key=lambda line: mean(line.raw.values),
-    )
+    lines = [line for line in timelines(data) if line.measured.any()]
+    lines.sort(key=lambda line: mean(line.raw.values))
     people = [mean(line.raw.values) for line in lines]
     top = lines[-1]
     day = (top.raw.times + top.week_s - 4 * 3600) // DAY_S  # A day ends at 4 in the morning.
     days = [mean(top.raw.values[day == number], 12 * LEAST_SAMPLES) for number in np.unique(day)]
     days = [density for density in days if density > 0]  # NaN is a day of under two hours.
-    hours = pd.DataFrame(
-        [mean(line.raw.values[hours_of(line) // 1 == hour], LEAST_SAMPLES) for hour in range(24)]
-        for line in lines
-    )
+    hours = pd.DataFrame([_hourly_density(line) for line in lines])
     return {
         "people": people,
         "ratio": np.mean(people[-2:]) / np.mean(people[:2]),

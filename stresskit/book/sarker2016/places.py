@@ -51,14 +51,17 @@ def map_city(city: City) -> CityMap:
     """A forest for each trait, from the satellite layers, position, and distance to each block."""
     x = np.c_[city.remote, city.xy, cdist(city.xy, city.xy[city.audited])].astype(np.float32)
     probability = []
-    kappas = []
+    kappa = []
+    kappa_seen = []
     for noted in city.audit.T:
         forest = RandomForestClassifier(TREES, max_features=12, oob_score=True, random_state=0)
-        everywhere = forest.fit(x[city.audited], noted).predict_proba(x)[:, 1]
-        votes = forest.oob_decision_function_[:, 1], everywhere[city.audited]
+        forest.fit(x[city.audited], noted)
+        everywhere = forest.predict_proba(x)[:, 1]
+        out_of_bag = forest.oob_decision_function_[:, 1]
         probability.append(everywhere)
-        kappas.append([cohen_kappa_score(noted, vote > 0.5) for vote in votes])
-    return CityMap(np.array(probability).T, *np.array(kappas).T)
+        kappa.append(cohen_kappa_score(noted, out_of_bag > 0.5))
+        kappa_seen.append(cohen_kappa_score(noted, everywhere[city.audited] > 0.5))
+    return CityMap(np.column_stack(probability), np.array(kappa), np.array(kappa_seen))
 
 
 @functools.cache
@@ -86,14 +89,12 @@ def by_trait(data: str) -> pd.DataFrame:
     """
     city = simulate.city()
     found = simulated_map()
-    return pd.DataFrame(
-        {
-            "trait": trait,
-            "link": np.corrcoef(city.present[:, trait], city.disorder)[0, 1],
-            **paired(_densities(data, found.probability[:, trait] > 0.5)),
-        }
-        for trait in found.good
-    ).sort_values("difference", ignore_index=True)
+    rows = []
+    for trait in found.good:
+        link = np.corrcoef(city.present[:, trait], city.disorder)[0, 1]
+        present = found.probability[:, trait] > 0.5
+        rows.append({"trait": trait, "link": link, **paired(_densities(data, present))})
+    return pd.DataFrame(rows).sort_values("difference", ignore_index=True)
 
 
 @recorded(data=tuple(PLACE_EFFECTS))
@@ -101,8 +102,6 @@ def by_disorder(data: str) -> dict[str, Any]:
     """Density in the city's more disordered half, minus the other; and the traits that κ keeps."""
     found = simulated_map()
     disorder = simulate.city().disorder
-    differences = np.subtract(*np.array(_densities(data, disorder > np.median(disorder))).T)
-    return estimate("difference", differences) | {
-        "usable": len(found.usable),
-        "good": len(found.good),
-    }
+    disordered, orderly = np.transpose(_densities(data, disorder > np.median(disorder)))
+    row = estimate("difference", disordered - orderly)
+    return row | {"usable": len(found.usable), "good": len(found.good)}

@@ -16,6 +16,7 @@ from stresskit.papers.sarker2016.prediction import features_at_crossing, held_ou
 from stresskit.papers.sarker2016.significance import durations_of
 from stresskit.papers.studies import LAB_OF_NURSES, Data, study_of
 from stresskit.recipe import Recipe
+from stresskit.recording import Array, Mask, Recording
 from stresskit.results import recorded
 from stresskit.training import fit
 
@@ -27,18 +28,18 @@ SHIFTS = 200
 def examples(data: Data, per_day: float = 1.0, recipe: Recipe = FIELD_RECIPE) -> pd.DataFrame:
     """Everyone's episodes: `person`, `label` (significant, at this daily rate) and features."""
     lines = timelines(data, recipe)
-    parts = []
     seconds = 60 * durations_of(lines).threshold_for(per_day)
+    parts = []
     for line in lines:
         table = line.episodes.table
         part = features_at_crossing(line)
         if data in PLACE_EFFECTS:
             found = simulated_map()
             pixel = simulate.city().where(line.person, table["crossed_s"])
-            part = part.join(
-                pd.DataFrame(found.probability[pixel])[found.usable].add_prefix("place ")
-            )
-        label = 1.0 * ((table["peak"] > line.level) & (table["duration_s"] > seconds))
+            traits = pd.DataFrame(found.probability[pixel])[found.usable]
+            part = part.join(traits.add_prefix("place "))
+        significant = (table["peak"] > line.level) & (table["duration_s"] > seconds)
+        label = significant.astype(float)
         parts.append(pd.DataFrame({"person": line.person, "label": label}).join(part))
     return pd.concat(parts, ignore_index=True)
 
@@ -63,16 +64,30 @@ def table_two(data: Data, features: str = "all", per_day: float = 1.0) -> dict[s
         row |= draws[name].columns(name)
     # A forest's votes often tie, and the default sort orders ties differently on each processor.
     ranked = scored.sort_values("probability", ascending=False, kind="stable")
-    found = ranked["label"].cumsum().to_numpy()
-    fired = np.clip(
-        np.round(TRIGGERS_PER_DAY * sum(line.days for line in timelines(data))), 1, len(found)
-    ).astype(int)
-    return row | {
-        "majority": max(scored["label"].mean(), 1 - scored["label"].mean()),
-        "precision": found[fired - 1] / fired,
-        "recall": found[fired - 1] / found[-1],
-        "precision_at_one": (found[fired - 1] / fired)[TRIGGERS_PER_DAY == 1][0],
-    }
+    days = sum(line.days for line in timelines(data))
+    fired = np.round(TRIGGERS_PER_DAY * days).astype(int).clip(1, len(ranked))
+    significant_so_far = ranked["label"].cumsum().to_numpy()
+    right = significant_so_far[fired - 1]
+    share = scored["label"].mean()
+    row["majority"] = max(share, 1 - share)
+    row["precision"] = right / fired
+    row["recall"] = right / significant_so_far[-1]
+    row["precision_at_one"] = row["precision"][TRIGGERS_PER_DAY == 1].item()
+    return row
+
+
+def _stress_events(recording: Recording, times: Array) -> list[Mask]:
+    """For each high-stress event that holds a minute of these samples, which they are."""
+    events = []
+    for task in recording.tasks:
+        during = (times >= task.start) & (times < task.end)
+        if task.kind == "stress" and during.sum() * STEP_S >= 60:
+            events.append(during)
+    return events
+
+
+def _share_met(events: list[Mask], in_episode: Mask) -> float:
+    return float(np.mean([in_episode[event].any() for event in events]))
 
 
 @recorded(data=("nurse",))
@@ -88,27 +103,30 @@ def episodes(data: Data) -> dict[str, Any]:
     )
     model = fit(recipe, study_of(LAB_OF_NURSES, ["hr"]))
     rng = np.random.default_rng(0)
-    people = []
+    rows = []
     for recording in study_of(data, ["hr"]):
         line = timeline(recording, model)
         times = line.raw.times[line.measured]
         values = line.raw.values[line.measured]
-        high = line.episodes.table.query(f"peak > {line.level}")
-        inside = (
-            (times[:, None] >= high["start_s"].to_numpy())
-            & (times[:, None] < high["end_s"].to_numpy())
-        ).any(axis=1)
-        events = [
-            (times >= t.start) & (times < t.end) for t in recording.tasks if t.kind == "stress"
-        ]
-        events = [event for event in events if event.sum() * STEP_S >= 60]
-        if events:
-            shifts = [0, *rng.integers(len(times), size=SHIFTS)]
-            met = [np.mean([np.roll(inside, s)[event].any() for event in events]) for s in shifts]
-            during = np.any(events, axis=0)
-            people.append(
-                (met[0], np.mean(met[1:]), values[during].mean() - values[~during].mean())
-            )
-    found, chance, density = np.array(people).T
-    row = {"people": len(people), **estimate("met", found), "chance": chance.mean()}
-    return row | estimate("surplus", found - chance) | estimate("density", density)
+        events = _stress_events(recording, times)
+        if not events:
+            continue
+        in_episode = np.zeros(len(times), dtype=bool)
+        for episode in line.episodes.table.itertuples():
+            if episode.peak > line.level:
+                in_episode |= (times >= episode.start_s) & (times < episode.end_s)
+        shifts = rng.integers(len(times), size=SHIFTS)
+        by_chance = [_share_met(events, np.roll(in_episode, shift)) for shift in shifts]
+        during = np.any(events, axis=0)
+        row = {
+            "met": _share_met(events, in_episode),
+            "chance": np.mean(by_chance),
+            "density": values[during].mean() - values[~during].mean(),
+        }
+        rows.append(row)
+    people = pd.DataFrame(rows)
+    summary = {"people": len(people), **estimate("met", people["met"])}
+    summary["chance"] = people["chance"].mean()
+    summary |= estimate("surplus", people["met"] - people["chance"])
+    summary |= estimate("density", people["density"])
+    return summary

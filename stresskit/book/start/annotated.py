@@ -45,7 +45,7 @@ def detector_accuracy(
     within 1 s of the first annotator's. `detector(samples, fs)` gives seconds, if not ours.
     """
     check_choice("annotated data set", data, CHECKS)
-    (channel, kind, tolerance, ours) = CHECKS[data]
+    channel, kind, tolerance, ours = CHECKS[data]
     marks = datasets.annotations(data)
     rows = {}
     for recording in datasets.load(data, [channel]):
@@ -54,7 +54,8 @@ def detector_accuracy(
         found = np.asarray((detector or ours)(signal.values, signal.fs))
         true = mark[kind]
         for start, end in mark.get("flutter", ()):
-            found, true = (times[(times < start) | (times > end)] for times in (found, true))
+            found = found[(found < start) | (found > end)]
+            true = true[(true < start) | (true > end)]
         rows[recording.person] = match_events(found, true, tolerance)
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("record")
     table.loc["all"] = table.sum()

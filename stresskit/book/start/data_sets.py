@@ -31,18 +31,21 @@ def each_task(data: Data) -> pd.DataFrame:
             seconds = task.end - task.start
             middle = (task.start + task.end) / 2
             ratings = (r.rating for r in recording.reports if r.start <= middle < r.end)
-            rows.append(
-                {
-                    "person": recording.person,
-                    "task": task.name,
-                    "kind": task.kind,
-                    "has_hr": hr is not None,
-                    "minutes": seconds / 60,
-                    "rr_coverage": rr.seconds[_between(rr, task)].sum() / seconds if rr else 0.0,
-                    "bpm": pd.Series(hr.values[_between(hr, task)]).mean() if hr else np.nan,
-                    "rating": next(ratings, np.nan),
-                }
-            )
+            row = {
+                "person": recording.person,
+                "task": task.name,
+                "kind": task.kind,
+                "has_hr": hr is not None,
+                "minutes": seconds / 60,
+                "rr_coverage": 0.0,
+                "bpm": np.nan,
+                "rating": next(ratings, np.nan),
+            }
+            if rr:
+                row["rr_coverage"] = rr.seconds[_between(rr, task)].sum() / seconds
+            if hr:
+                row["bpm"] = pd.Series(hr.values[_between(hr, task)]).mean()
+            rows.append(row)
     table = pd.DataFrame(rows)
     values = table[["bpm", "rating"]]
     baseline = values.where(table["kind"] == "baseline", axis=0).groupby(table["person"])

@@ -44,8 +44,9 @@ def _end_to_end(recording: Recording, measurements: Sequence[Measurement]) -> Re
 @cached
 def _film(people: int) -> list[list[dict[str, Signal]]]:
     study, truth = simulate.camera_study(people)
-    films: list[list[dict[str, Signal]]] = [[] for _ in study]
-    for recording, measurements in zip(study, films, strict=True):
+    films = []
+    for recording in study:
+        measurements = []
         for task in recording.tasks:
             body = truth[recording.person].body
             finger = simulate.finger_video(body, task.end)
@@ -59,6 +60,7 @@ def _film(people: int) -> list[list[dict[str, Signal]]]:
                     "nose": Signal.from_uneven(face.times, nose, fs=THERMAL_HZ, unit="°C"),
                 }
             )
+        films.append(measurements)
     return films
 
 
@@ -109,6 +111,8 @@ def _is_usable(recording: Recording, start: float) -> bool:
 
 
 def _measure_tasks(recording: Recording) -> Recording:
+    if not recording.tasks:
+        return recording
     channels = {name: recording.signals[name] for name in CHANNELS if name in recording.signals}
     measurements = []
     runs = []
@@ -148,4 +152,4 @@ def instants(data: Data) -> Study:
             raise StresskitError(
                 f"The study {study.name!r} has no pulse wave (ppg), beats or nose temperature."
             )
-    return replace(study, recordings=tuple(_measure_tasks(r) if r.tasks else r for r in study))
+    return replace(study, recordings=tuple(map(_measure_tasks, study)))

@@ -49,7 +49,10 @@ def _read(path: str | os.PathLike[str]) -> tuple[Array, pd.DataFrame, Array]:
             yield frame.pixels
 
     traces = signals.finger_traces(pixels())
-    seconds = (times[-1] - times[0]) * len(times) / (len(times) - 1) if len(times) > 1 else 0.0
+    seconds = 0.0
+    if len(times) > 1:
+        frame_s = (times[-1] - times[0]) / (len(times) - 1)
+        seconds = frame_s * len(times)
     if seconds < LENGTHS_S[-1] - 0.01:
         raise StresskitError(f"{path} lasts {seconds:.1f} s. Film for 20 s, or at least 10 s.")
     if len(times) / seconds < LEAST_FPS:
@@ -64,9 +67,8 @@ def _artefact(peaks: Array, brightness: Array, keys: Array, trace: str) -> str:
 
     In the mean that is faint. In the entropy it can be stronger than a real pulse.
     """
-    swing = signals.detrend_pulse(
-        pd.Series(brightness).interpolate(limit_direction="both"), EVEN_HZ
-    ).std()
+    bridged = pd.Series(brightness).interpolate(limit_direction="both")
+    swing = signals.detrend_pulse(bridged, EVEN_HZ).std()
     if swing < FAINTEST_LEVELS:
         return "the picture hardly changes"
     if (swing < CODEC_LEVELS or trace == "entropy") and len(keys) > 1:
@@ -113,7 +115,8 @@ def pulse_from_video(path: str | os.PathLike[str], *, trace: str = "mean") -> pd
     lasts = times[-1] + np.median(np.diff(times))
     rows = []
     reasons = Counter[str]()
-    for seconds in LENGTHS_S if lasts < 1.5 * INSTANT_S else LENGTHS_S[:1]:
+    lengths = LENGTHS_S if lasts < 1.5 * INSTANT_S else (INSTANT_S,)
+    for seconds in lengths:
         start = 0.0
         while start + seconds <= lasts + 0.01:
             wave, brightness = even[round(start * EVEN_HZ) : round((start + seconds) * EVEN_HZ)].T
@@ -121,10 +124,11 @@ def pulse_from_video(path: str | os.PathLike[str], *, trace: str = "mean") -> pd
             reason = pulse.reason or _artefact(start + pulse.peaks, brightness, keys, trace)
             if reason:
                 reasons[reason] += 1
+                start += STEP_S
             else:
                 found = {"start_s": start, "seconds": seconds, "bpm": pulse.bpm}
                 rows.append(found | {"quality": pulse.quality} | _features(pulse, seconds))
-            start += STEP_S if reason else seconds
+                start += seconds
         if rows:
             return pd.DataFrame(rows)
     raise StresskitError(

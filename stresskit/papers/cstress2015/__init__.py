@@ -6,7 +6,7 @@
 from typing import Any
 
 from stresskit.papers import ratings
-from stresskit.papers.chest import chest_study, teacher
+from stresskit.papers.chest import chest_study, chest_training_study
 from stresskit.papers.cstress2015 import network
 from stresskit.papers.cstress2015.released import ReleasedModel
 from stresskit.papers.recipes import CSTRESS_FEATURES, VARIANTS
@@ -28,7 +28,7 @@ class CStress(Paper):
 
     def training_study(self, data: Data, train: Data | None) -> Study | None:
         if train is None:
-            return teacher(data, None)
+            return chest_training_study(data, None)
         return with_movement(train, chest_study(train))
 
     def completed(self, summary: dict[str, Any], data: Data, train: Data | None) -> dict[str, Any]:

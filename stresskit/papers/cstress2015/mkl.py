@@ -1,6 +1,7 @@
 """Multiple-kernel learning with a kernel for each feature (Rakotomamonjy et al. 2008)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +26,9 @@ def _kernels(a: Array, b: Array, gamma: float) -> np.ndarray:
 def _onto_simplex(point: Array) -> Array:
     """The nearest weights that are 0 or more and sum to 1."""
     ordered = np.sort(point)[::-1]
-    return np.maximum(point - ((np.cumsum(ordered) - 1) / np.arange(1, len(point) + 1)).max(), 0)
+    # If only the k largest stay above 0, each must give up this much for their sum to be 1.
+    excess = (np.cumsum(ordered) - 1) / np.arange(1, len(point) + 1)
+    return np.maximum(point - excess.max(), 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +43,17 @@ class KernelMix:
     def decision_function(self, x: ArrayLike) -> Array:
         """Each row's signed distance from the boundary; above 0 is stress."""
         kernels = _kernels(as_numbers(x, "Features"), self._x[self._svm.support_], self._gamma)
-        return (
-            np.tensordot(self.weights, kernels, 1) @ self._svm.dual_coef_[0] + self._svm.intercept_
-        )
+        mixed = np.tensordot(self.weights, kernels, 1)
+        return mixed @ self._svm.dual_coef_[0] + self._svm.intercept_
+
+
+class _Solution(NamedTuple):
+    """The SVM for some weights, its objective, and how fast that falls with each weight."""
+
+    weights: Array
+    svm: SVC
+    objective: float
+    pull: Array
 
 
 def simple_mkl(x: ArrayLike, y: ArrayLike, *, c: float = 1.0, gamma: float = 4.0) -> KernelMix:
@@ -58,26 +69,25 @@ def simple_mkl(x: ArrayLike, y: ArrayLike, *, c: float = 1.0, gamma: float = 4.0
         raise StresskitError("Give a row of features without NaN for each label, and both 0 and 1.")
     kernels = _kernels(x, x, gamma)
 
-    def solve(weights: Array) -> tuple[SVC, float, Array]:
-        """The SVM, its objective, and how fast that falls with each weight."""
-        svm = SVC(C=c, kernel="precomputed").fit(np.tensordot(weights.astype("f4"), kernels, 1), y)
+    def solve(weights: Array) -> _Solution:
+        mixed = np.tensordot(weights.astype(np.float32), kernels, 1)
+        svm = SVC(C=c, kernel="precomputed").fit(mixed, y)
         dual = np.zeros(len(y), dtype=np.float32)
         dual[svm.support_] = svm.dual_coef_[0]
         pull = (kernels @ dual).astype(float) @ dual / 2
-        return svm, float(np.abs(dual).sum() - weights @ pull), pull
+        objective = float(np.abs(dual).sum() - weights @ pull)
+        return _Solution(weights, svm, objective, pull)
 
-    weights = np.full(x.shape[1], 1 / x.shape[1])
-    svm, objective, pull = solve(weights)
-    step = 0.1 / max(np.ptp(pull), 1e-12)
+    best = solve(np.full(x.shape[1], 1 / x.shape[1]))
+    step = 0.1 / max(np.ptp(best.pull), 1e-12)
     for _ in range(MOST_FITS):
-        if pull.max() - weights @ pull <= DUALITY_GAP * objective:
+        gap = best.pull.max() - best.weights @ best.pull
+        if gap <= DUALITY_GAP * best.objective:
             break
-        trial = _onto_simplex(weights + step * pull)
-        tried = solve(trial)
-        if tried[1] < objective:
-            weights = trial
-            (svm, objective, pull) = tried
-            step = 1.5 * step
+        trial = solve(_onto_simplex(best.weights + step * best.pull))
+        if trial.objective < best.objective:
+            best = trial
+            step *= 1.5
         else:
             step /= 3
-    return KernelMix(weights, svm, x, gamma)
+    return KernelMix(best.weights, best.svm, x, gamma)

@@ -13,7 +13,7 @@ from stresskit import metrics
 from stresskit.evaluation import evaluate
 from stresskit.labels import CannotLabelError, label_reports
 from stresskit.papers.adaptation import adapt
-from stresskit.papers.chest import chest_study, report_days, report_minutes, teacher
+from stresskit.papers.chest import chest_study, chest_training_study, report_days, report_minutes
 from stresskit.papers.ratings import NOBODY, RatedPerson, score_beside_null
 from stresskit.papers.recipes import VARIANTS
 from stresskit.papers.studies import Data
@@ -21,7 +21,10 @@ from stresskit.recording import Array, Recording, as_numbers
 from stresskit.stats import f1
 from stresskit.temporal import cstress_network
 
-ALPHA, BETA = (grid.ravel() for grid in np.meshgrid(*[np.linspace(0, 1, 21).round(2)] * 2))
+STEPS = np.linspace(0, 1, 21).round(2)
+# Every pair of steps.
+ALPHA = np.tile(STEPS, len(STEPS))
+BETA = np.repeat(STEPS, len(STEPS))
 THRESHOLD = 0.5
 LEAST_REPORTS = 4  # After each day's first, which only starts the network.
 
@@ -110,7 +113,7 @@ def fit_network(recording: Recording, probability: ArrayLike) -> pd.DataFrame:
 def lab_minutes(data: Data, train: Data | None = None) -> list[tuple[Recording, Array]]:
     """Each recording, and its minutes' probabilities from a model of other people."""
     study = chest_study(data)
-    source = teacher(data, train)
+    source = chest_training_study(data, train)
     recipe = VARIANTS["cstress2015"]["fixed settings"]
     recipe = adapt("cstress2015", recipe, study, source or study).recipe
     minutes = evaluate(recipe, study, train=source).predictions

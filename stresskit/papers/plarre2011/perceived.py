@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from stresskit.errors import StresskitError
 from stresskit.evaluation import evaluate
-from stresskit.papers.chest import chest_study, report_days, report_minutes, teacher
+from stresskit.papers.chest import chest_study, chest_training_study, report_days, report_minutes
 from stresskit.papers.plarre2011.validation import published_recipe
 from stresskit.papers.ratings import NOBODY, RatedPerson, score_beside_null
 from stresskit.papers.studies import Data
@@ -140,7 +140,7 @@ def fit_perceived(recording: Recording, verdicts: ArrayLike) -> PerceivedFit:
 def lab_verdicts(data: Data, train: Data | None = None) -> dict[str, Array]:
     """For each person, the verdict on each minute by a classifier of other people."""
     study = chest_study(data)
-    source = teacher(data, train)
+    source = chest_training_study(data, train)
     # The recipe tunes nothing, so inner folds would only cost time.
     recipe = published_recipe(study, source or study).replace(tuning="none")
     minutes = evaluate(recipe, study, train=source).predictions

@@ -15,7 +15,9 @@ BINS = np.linspace(0, TOP_RATING, 5)
 
 def z_scores(values: Array) -> Array:
     """Sample SDs above the mean; 0 throughout if the values never vary."""
-    return (values - values.mean()) / values.std(ddof=1) if len(set(values)) > 1 else 0 * values
+    if len(set(values)) < 2:
+        return np.zeros(len(values))
+    return (values - values.mean()) / values.std(ddof=1)
 
 
 def _describe(prefix: str, values: Array) -> dict[str, float]:
@@ -46,7 +48,9 @@ def report_features(study: Study) -> pd.DataFrame:
     histogram counts. `z` is the report's z-score among the person's.
     """
     rows = []
-    for recording in (r for r in study if r.reports):
+    for recording in study:
+        if not recording.reports:
+            continue
         answers = _answers(recording)
         own = _describe("own", answers.mean(axis=1))
         z = z_scores(answers.mean(axis=1))

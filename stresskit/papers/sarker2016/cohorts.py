@@ -68,14 +68,20 @@ def training_study(data: Data) -> Study:
     own = isinstance(data, Study) and data.name not in (*PLACE_EFFECTS, *datasets.names())
     if own and any(task.kind == "stress" for r in field_of(data) for task in r.tasks):
         return field_of(data)
-    name, simulated = (
-        (data, data in PLACE_EFFECTS) if isinstance(data, str) else (data.name, data.simulated)
-    )
+    if isinstance(data, str):
+        name = data
+        simulated = data in PLACE_EFFECTS
+    else:
+        name = data.name
+        simulated = data.simulated
     if simulated:
         return study_of("simulated")
-    sets = [other for other in TRAINING_SETS if other != name]
-    people = (replace(r, person=f"{s} {r.person}") for s in sets for r in study_of(s, ["beats"]))
-    return Study(" + ".join(sets), tuple(people))
+    others = [other for other in TRAINING_SETS if other != name]
+    people = []
+    for other in others:
+        for recording in study_of(other, ["beats"]):
+            people.append(replace(recording, person=f"{other} {recording.person}"))
+    return Study(" + ".join(others), tuple(people))
 
 
 @functools.lru_cache(maxsize=4)
@@ -93,4 +99,6 @@ def _timelines(data: Data, recipe: Recipe) -> list[Timeline]:
 @functools.lru_cache(maxsize=4)
 def timelines(data: Data, recipe: Recipe = FIELD_RECIPE) -> list[Timeline]:
     """Everyone's timeline, with a first layer of this recipe."""
-    return (cached(_timelines) if isinstance(data, str) else _timelines)(data, recipe)
+    if isinstance(data, str):
+        return cached(_timelines)(data, recipe)
+    return _timelines(data, recipe)

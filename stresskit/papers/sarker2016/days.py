@@ -121,7 +121,9 @@ def timeline(recording: Recording, model: Model) -> Timeline:
     still = ~(day.active | recovering)
     ends = whole_windows(recording.duration + STEP_S, STEP_S)
     # Beside a device's own heart rate, intervals are optional. Otherwise a window needs them.
-    beats = recipe.min_beats or (LEAST_VALUES if recipe.source == "intervals" else None)
+    beats = recipe.min_beats or None
+    if not beats and recipe.source == "intervals":
+        beats = LEAST_VALUES
     values = first_layer_at(
         model, _only(recording, still), ends - recipe.window_s, activity=None, min_beats=beats
     )
@@ -131,14 +133,18 @@ def timeline(recording: Recording, model: Model) -> Timeline:
     worn = np.zeros(len(ends), dtype=bool)
     for part in stretches(usable | ~np.isnan(day.bpm[second]), 1 / STEP_S):
         worn[part] = True
-    codes = np.select([usable, ~worn, day.active[second], recovering[second]], [0, 4, 1, 2], 3)
+    state = np.select(
+        [usable, ~worn, day.active[second], recovering[second]],
+        ["measured", "not worn", "activity", "recovery"],
+        "no data",
+    )
     raw = Signal(values, 1 / STEP_S)
     week_s = (recording.weekday or 0) * DAY_S + (recording.time_of_day or 0)
     return Timeline(
         person=recording.person,
         raw=raw,
         likelihood=impute(raw, week_s=week_s),
-        state=pd.Categorical.from_codes(codes, STATES),
+        state=pd.Categorical(state, STATES),
         threshold=model.choices["threshold"],
         tau=tau,
         week_s=week_s,

@@ -71,13 +71,11 @@ def effort(recording: Recording) -> Effort:
     source = "intervals" if recording.beats else "device"
     rate = heart_streams(recording, source=source).get("hr")
     if rate:
-        each = pd.Series(rate.values).groupby(np.floor(rate.times).astype(int)).mean()
-        bpm = (
-            each.reindex(range(max(each.index.max() + 1, 0)))
-            .rolling(5, 3, center=True)
-            .median()
-            .reindex(bpm.index)
-        )
+        second = np.floor(rate.times).astype(int)
+        measured = pd.Series(rate.values).groupby(second).mean()
+        every_second = measured.reindex(range(measured.index.max() + 1))
+        smoothed = every_second.rolling(5, min_periods=3, center=True).median()
+        bpm = smoothed.reindex(bpm.index)
     if any(name in recording.signals for name in ACTIVITY_CHANNELS):
         blocks = pd.Series(detect_activity(recording).values).rolling(3, 1, center=True).mean()
         active = blocks.reindex(active.index // BLOCK_S)
@@ -89,7 +87,8 @@ def recovery_curves(day: Effort) -> Array:
     mostly = pd.Series(day.active).rolling(CLEAN_S + 1, 1, center=True).mean().to_numpy() > 0.5
     edges = np.r_[0, Effort(day.bpm, mostly).bouts.ravel(), len(day.active)]
     curves = []
-    for before, start, end, after in (edges[i : i + 4] for i in range(0, len(edges) - 3, 2)):
+    for first in range(0, len(edges) - 3, 2):
+        before, start, end, after = edges[first : first + 4]
         rest, peak = day.rest_and_peak(start, end)
         clean = min(start - before, end - start, after - end) >= CLEAN_S
         if clean and peak - rest >= LEAST_RISE_BPM:

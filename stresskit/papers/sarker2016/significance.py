@@ -25,17 +25,19 @@ def durations_of(lines: Sequence[Timeline]) -> Durations:
 
 def daily_counts(lines: Sequence[Timeline], percentile: float, minutes: float) -> dict[str, Any]:
     """Significant and momentary episodes, and triggers, for each day of wear."""
-    counts = np.zeros(3)
+    counts = {"significant": 0, "momentary": 0, "triggers": 0}
     for line in lines:
         level = likelihood_threshold(line.smooth[line.measured], percentile=percentile)
         table = line.episodes.table
-        significant = ((table["peak"] > level) & (table["duration_s"] > 60 * minutes)).sum()
+        significant = (table["peak"] > level) & (table["duration_s"] > 60 * minutes)
         fired = triggers(
             line.likelihood,
             level=max(level, line.threshold),
             duration_s=60 * minutes,
             measured=line.measured,
         )
-        counts += significant, len(table) - significant, len(fired)
+        counts["significant"] += significant.sum()
+        counts["momentary"] += (~significant).sum()
+        counts["triggers"] += len(fired)
     days = sum(line.days for line in lines) or np.nan
-    return dict(zip(("significant", "momentary", "triggers"), counts / days, strict=True))
+    return {name: count / days for name, count in counts.items()}

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,9 +22,8 @@ def gain_of(likelihoods: Sequence[Signal]) -> Callable[[Macd], float]:
     parts = []
     for likelihood in likelihoods:
         smooth = trend(likelihood)["smooth"].to_numpy()
-        parts += [
-            (smooth[part], likelihood.fs) for part in stretches(~np.isnan(smooth), likelihood.fs)
-        ]
+        for part in stretches(~np.isnan(smooth), likelihood.fs):
+            parts.append((smooth[part], likelihood.fs))
 
     def gain(macd: Macd) -> float:
         area = 0.0
@@ -38,20 +38,31 @@ def gain_of(likelihoods: Sequence[Signal]) -> Callable[[Macd], float]:
     return gain
 
 
+class _Trial(NamedTuple):
+    gain: float
+    slow_s: float
+    fast_s: float
+    signal_s: float
+
+
 def zoom(gain: Callable[[Macd], float]) -> pd.DataFrame:
     """The best windows after each round. A round searches around the last one's winner."""
-    spans = np.log([RANGE_S] * 3)
-    rounds = []
-    best: tuple[float, ...] = (-np.inf,)
+    # Each of the three windows is searched from `low` to `high`, in even steps of its logarithm.
+    least, most = np.log(RANGE_S)
+    low = np.full(3, least)
+    high = np.full(3, most)
+    trials = []
+    winners = []
     for _ in range(ROUNDS):
-        grids = np.exp(np.linspace(spans[:, 0], spans[:, 1], POINTS).T).tolist()
+        grids = np.exp(np.linspace(low, high, POINTS).T).tolist()
         for slow, fast, signal in itertools.product(*grids):
             if fast < slow:
-                best = max(
-                    best,
-                    (gain(Macd(slow_s=slow, fast_s=fast, signal_s=signal)), slow, fast, signal),
-                )
-        rounds.append(best)
-        step = np.diff(spans) / (POINTS - 1)
-        spans = np.clip(np.log(best[1:])[:, None] + step * [-0.75, 0.75], *np.log(RANGE_S))
-    return pd.DataFrame(rounds, columns=["gain", "slow_s", "fast_s", "signal_s"])
+                windows = Macd(slow_s=slow, fast_s=fast, signal_s=signal)
+                trials.append(_Trial(gain(windows), slow, fast, signal))
+        best = max(trials)
+        winners.append(best)
+        centre = np.log([best.slow_s, best.fast_s, best.signal_s])
+        step = (high - low) / (POINTS - 1)
+        low = np.clip(centre - 0.75 * step, least, most)
+        high = np.clip(centre + 0.75 * step, least, most)
+    return pd.DataFrame(winners)
