@@ -18,6 +18,7 @@ from scipy.signal import lfilter
 
 from stresskit.errors import StresskitError
 from stresskit.recording import Array, Mask, Signal
+from stresskit.signals import runs
 
 __all__ = ["Episodes", "Macd", "Trigger", "density", "find_episodes", "trend", "triggers"]
 
@@ -80,8 +81,10 @@ def _measured(likelihood: Signal, measured: ArrayLike | None) -> Mask:
 def stretches(known: Mask, fs: float) -> list[slice]:
     """From the first known sample to the last, cut wherever an hour is missing."""
     places = np.flatnonzero(known)
-    runs = np.split(places, np.flatnonzero(np.diff(places) - 1 >= BREAK_S * fs) + 1)
-    return [slice(int(run[0]), int(run[-1]) + 1) for run in runs if len(run)]
+    missing_between = np.diff(places) - 1
+    cuts = np.flatnonzero(missing_between >= BREAK_S * fs) + 1
+    parts = np.split(places, cuts)
+    return [slice(int(part[0]), int(part[-1]) + 1) for part in parts if len(part)]
 
 
 def _average(values: Array, weight: float) -> Array:
@@ -124,9 +127,12 @@ def trend(likelihood: Signal, macd: Macd = PUBLISHED) -> pd.DataFrame:
 
 def _waves(smooth: Array, rising: Mask) -> Iterator[slice]:
     """Each rise with the fall that follows it."""
-    onsets = np.flatnonzero(np.diff(rising.astype(int), prepend=0) == 1)
-    ends = np.sort(np.r_[onsets, np.flatnonzero(np.diff(np.isnan(smooth) * 1, append=1) == 1) + 1])
-    for onset, end in zip(onsets, ends[np.searchsorted(ends, onsets, side="right")], strict=True):
+    onsets, _ = runs(rising)
+    _, breaks = runs(~np.isnan(smooth))
+    # A wave ends where the next begins, or where the curve breaks off.
+    edges = np.union1d(onsets, breaks)
+    ends = edges[np.searchsorted(edges, onsets, side="right")]
+    for onset, end in zip(onsets, ends, strict=True):
         yield slice(int(onset), int(end))
 
 

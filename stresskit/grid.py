@@ -86,17 +86,20 @@ def variants(base: Recipe, choices: Choices) -> list[tuple[dict[str, Any], Recip
             raise StresskitError(f"List one or more options for {name}; got {values!r}.")
         if name in (*SCORES, "reason"):
             raise StresskitError(f"The name {name!r} is taken by a score.")
-        named = values.items() if isinstance(values, Mapping) else ((v, {name: v}) for v in values)
-        options.append(list(named))
-    return [
-        (
-            {name: label for name, (label, _) in zip(choices, picks, strict=True)},
-            base.replace(
-                **{field: value for _, changes in picks for field, value in changes.items()}
-            ),
-        )
-        for picks in itertools.product(*options)
-    ]
+        if isinstance(values, Mapping):
+            options.append(list(values.items()))
+        else:
+            options.append([(value, {name: value}) for value in values])
+
+    combinations = []
+    for picks in itertools.product(*options):
+        taken = {}
+        fields: dict[str, Any] = {}
+        for name, (label, changes) in zip(choices, picks, strict=True):
+            taken[name] = label
+            fields |= changes
+        combinations.append((taken, base.replace(**fields)))
+    return combinations
 
 
 def _score(
@@ -203,11 +206,18 @@ def variance_explained(
     y = table[metric].to_numpy(dtype=float)
 
     def unexplained(names: Sequence[str]) -> float:
-        x = np.hstack([np.ones((len(y), 1)), *(pd.get_dummies(table[n].map(repr)) for n in names)])
-        return float(((y - x @ np.linalg.lstsq(x, y)[0]) ** 2).sum())
+        """The sum of squares that is left after fitting a level to each of their options."""
+        options = [pd.get_dummies(table[name].map(repr)) for name in names]
+        x = np.column_stack([np.ones(len(y)), *options])
+        levels, *_ = np.linalg.lstsq(x, y)
+        return float(np.sum((y - x @ levels) ** 2))
 
     if len(y) < 2 or np.ptp(y) < 1e-12:
         return pd.Series(np.nan, [*choices, "interactions"])
     left = unexplained(choices)
-    alone = {name: unexplained([n for n in choices if n != name]) - left for name in choices}
-    return pd.Series(alone | {"interactions": left}).clip(lower=0) / unexplained([])
+    squares = {}
+    for name in choices:
+        others = [other for other in choices if other != name]
+        squares[name] = unexplained(others) - left
+    squares["interactions"] = left
+    return pd.Series(squares).clip(lower=0) / unexplained([])

@@ -123,7 +123,8 @@ class Signal:
         if at.ndim != 1 or len(at) < 2 or rows.shape[:1] != at.shape or not (np.diff(at) > 0).all():
             raise StresskitError("Give two or more samples, with a time for each, in rising order.")
         cls(rows, fs)  # Checks the shape and the rate.
-        grid = at[0] + np.arange(int((at[-1] - at[0]) * fs + 1e-9) + 1) / fs
+        steps = int((at[-1] - at[0]) * fs + 1e-9)
+        grid = at[0] + np.arange(steps + 1) / fs
         even = np.apply_along_axis(lambda column: np.interp(grid, at, column), 0, rows)
         before = np.minimum(np.searchsorted(at, grid, side="right"), len(at) - 1) - 1
         even[np.diff(at)[before] > longest_s] = np.nan

@@ -1,13 +1,13 @@
 """Score, screen and check questionnaires, before `labels` turns them into classes."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from stresskit.errors import StresskitError
-from stresskit.recording import Array, Recording, Report, Study
+from stresskit.recording import Array, Report, Study
 from stresskit.stats import cronbach_alpha
 
 __all__ = [
@@ -68,19 +68,16 @@ def five_item_score(reports: Sequence[Report]) -> Array:
     return coded_answers(reports).mean(axis=1)
 
 
-def _with_reports(study: Study, reports: Callable[[Recording], Iterable[Report]]) -> Study:
-    return replace(study, recordings=tuple(replace(r, reports=tuple(reports(r))) for r in study))
-
-
 def rate_by_five_items(study: Study) -> Study:
     """Replace each report's rating by its five-item score."""
-    return _with_reports(
-        study,
-        lambda recording: (
-            replace(report, rating=float(five_item_score([report])[0]), scale=FIVE_ITEM_SCALE)
-            for report in recording.reports
-        ),
-    )
+    recordings = []
+    for recording in study:
+        reports = []
+        for report in recording.reports:
+            [score] = five_item_score([report])
+            reports.append(replace(report, rating=float(score), scale=FIVE_ITEM_SCALE))
+        recordings.append(replace(recording, reports=tuple(reports)))
+    return replace(study, recordings=tuple(recordings))
 
 
 def invalid_reason(report: Report, *, default: float = 1.0, least_s: float = 3.0) -> str:
@@ -117,12 +114,15 @@ def keep_valid(study: Study, *, default: float = 1.0, least_s: float = 3.0) -> S
     least_s : float
         The seconds that a careful answer takes at least.
     """
-    return _with_reports(
-        study,
-        lambda recording: (
-            r for r in recording.reports if not invalid_reason(r, default=default, least_s=least_s)
-        ),
-    )
+
+    def is_valid(report: Report) -> bool:
+        return not invalid_reason(report, default=default, least_s=least_s)
+
+    recordings = []
+    for recording in study:
+        valid = tuple(filter(is_valid, recording.reports))
+        recordings.append(replace(recording, reports=valid))
+    return replace(study, recordings=tuple(recordings))
 
 
 def consistency(

@@ -68,10 +68,10 @@ def _lines(paper: str, summary: dict[str, Any]) -> Iterator[str]:
         yield f"{'':10}{'score':>6}  {'95% interval':14}{heads}"
         for key, name in NAMES.items():
             span = " to ".join(map(_number, summary["intervals"][key]))
-            others = "".join(
-                f"{_number((summary['baselines'][b] or {}).get(key)):>{len(head) + 2}}"
-                for b, head in BASELINES.items()
-            )
+            others = ""
+            for baseline, head in BASELINES.items():
+                scores = summary["baselines"][baseline] or {}
+                others += _number(scores.get(key)).rjust(len(head) + 2)
             yield f"{name:10}{_number(summary['metrics'][key]):>6}  {span:14}{others}"
     for key, value in summary.items():  # The shares, and what a paper adds of its own.
         if isinstance(value, float):

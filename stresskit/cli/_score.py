@@ -1,6 +1,7 @@
 """`stresskit score`: a report of one recording, or of each in a folder."""
 
 import argparse
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -42,7 +43,7 @@ def _folders(paths: list[Path]) -> dict[Path, str]:
     names = {}
     taken = set(OVERVIEW)
     for path in paths:
-        stem = "".join(c if c.isalnum() or c in "-_" else "_" for c in path.stem)[:60]
+        stem = re.sub(r"[^\w-]", "_", path.stem)[:60]
         name = stem
         number = 1
         while name.casefold() in taken:

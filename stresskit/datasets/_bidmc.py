@@ -27,8 +27,8 @@ def _annotate(paths: Paths) -> Annotations:
     annotations = {}
     for name, path in _files(paths, "Breaths").items():
         table = pd.read_csv(path, skipinitialspace=True, header=0, names=["breaths", "breaths_2"])
-        # Samples are numbered from 1.
-        annotations[name] = {c: (table[c].dropna().to_numpy() - 1) / SAMPLING_HZ for c in table}
+        seconds = (table - 1) / SAMPLING_HZ  # Samples are numbered from 1.
+        annotations[name] = {column: seconds[column].dropna().to_numpy() for column in seconds}
     return annotations
 
 

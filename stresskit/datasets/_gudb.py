@@ -16,12 +16,10 @@ TASKS = (Task("sitting", 0.0, 120.0, "baseline"), Task("maths", 180.0, 300.0, "s
 def _read(paths: Paths, channels: frozenset[str]) -> Study:
     recordings = []
     for folder, files in by_folder(paths, "").items():
-        runs = [
-            Beats.from_peaks(
-                task.start + np.loadtxt(files[f"{task.name}/annotation_cs.tsv"]) / SAMPLING_HZ
-            )
-            for task in TASKS
-        ]
+        runs = []
+        for task in TASKS:
+            samples = np.loadtxt(files[f"{task.name}/annotation_cs.tsv"])
+            runs.append(Beats.from_peaks(task.start + samples / SAMPLING_HZ))
         person = folder.replace("subject_", "S")
         recordings.append(Recording(person, beats=Beats.join(runs), tasks=TASKS))
     return Study("gudb", tuple(recordings))

@@ -105,9 +105,8 @@ def _reports(path: Path, zero: float) -> tuple[Report, ...]:
 
 def _spans(days: pd.Series, starts: pd.Series, ends: pd.Series, zero: float) -> tuple[Array, Array]:
     """The starts and lengths of entries written as HH:MM, which may run past midnight."""
-    start, end = (
-        pd.to_timedelta(clock + ":00").dt.total_seconds().to_numpy() for clock in (starts, ends)
-    )
+    start = pd.to_timedelta(starts + ":00").dt.total_seconds().to_numpy()
+    end = pd.to_timedelta(ends + ":00").dt.total_seconds().to_numpy()
     return start + (days.to_numpy() - 1) * DAY_S - zero, (end - start) % DAY_S
 
 

@@ -76,10 +76,10 @@ def train(*studies: Study, recipe: Recipe = DEFAULT_RECIPE) -> Model:
     if len(studies) == 1:
         held_out = [_row(evaluate(recipe, studies[0]), "person")]
     else:
-        held_out = [
-            _row(evaluate(recipe, s, train=_pooled([o for o in studies if o is not s])), "study")
-            for s in progress(studies, len(studies))
-        ]
+        held_out = []
+        for test in progress(studies, len(studies)):
+            train = _pooled([study for study in studies if study is not test])
+            held_out.append(_row(evaluate(recipe, test, train=train), "study"))
     card = {
         "stresskit": metadata.version("stresskit"),
         "simulated": any(study.simulated for study in studies),

@@ -64,9 +64,10 @@ def _read(recording: Recording, reading: Reading) -> dict[str, Stream]:
     if resp is None:
         return _from_intervals(recording.signals["breath"]) if "breath" in recording.signals else {}
     found = _found(resp, reading.breaths, reading.fill_samples)
-    start, peak, end, stretch, area = (
-        found.breaths[["start", "peak", "end", "stretch", "area"]].to_numpy().T
-    )
+    breaths = found.breaths
+    start = breaths["start"].to_numpy()
+    peak = breaths["peak"].to_numpy()
+    end = breaths["end"].to_numpy()
     lasts = end - start
     adjacent = np.abs(start - np.r_[-np.inf, end][:-1]) < 1e-6
     values = {
@@ -74,10 +75,10 @@ def _read(recording: Recording, reading: Reading) -> dict[str, Stream]:
         "expiration": end - peak,
         "breath": lasts,
         "ie": (peak - start) / (end - peak),
-        "stretch": stretch,
+        "stretch": breaths["stretch"].to_numpy(),
         # Weighted by time, these two average to a count and a sum per minute of good signal.
         "pace": 60 / lasts,
-        "ventilation": 60 * area / lasts,
+        "ventilation": 60 * breaths["area"].to_numpy() / lasts,
     }
     streams = {name: Stream(resp.start + end, x, lasts, adjacent) for name, x in values.items()}
     return {"resp": _good_signal(resp, found), **streams}

@@ -29,13 +29,16 @@ def _median(table: Array) -> Array:
     """Down the first axis, over the known values; NaN where there is none."""
     ordered = np.sort(table, axis=0)
     known = (~np.isnan(table)).sum(axis=0, keepdims=True)
-    low, high = (np.take_along_axis(ordered, i, 0)[0] for i in ((known - 1) // 2, known // 2))
-    return (low + high) / 2
+    low = np.take_along_axis(ordered, (known - 1) // 2, axis=0)
+    high = np.take_along_axis(ordered, known // 2, axis=0)
+    return (low[0] + high[0]) / 2
 
 
 def calm_level(values: Array, pace: Array) -> Array:
     """Each column's median over the windows with the slowest `pace`."""
-    return _median(values[np.argsort(pace, kind="stable")[: int(np.ceil(CALM_SHARE * len(pace)))]])
+    count = int(np.ceil(CALM_SHARE * len(pace)))
+    calmest = np.argsort(pace, kind="stable")[:count]
+    return _median(values[calmest])
 
 
 @dataclass(frozen=True)

@@ -30,9 +30,8 @@ class Windowed:
         self._times = stream.times[known]
         self._values = stream.values[known]
         self._seconds = stream.seconds[known]
-        self._steps = np.where(stream.adjacent, np.diff(stream.values, prepend=np.nan), np.nan)[
-            known
-        ]
+        steps = np.diff(stream.values, prepend=np.nan)
+        self._steps = np.where(stream.adjacent, steps, np.nan)[known]
         self._first, self._last = np.searchsorted(self._times, [starts, starts + window_s])
         self.count = self._last - self._first
         self.covered_s = self._total(self._seconds)
@@ -81,7 +80,8 @@ class Windowed:
     def quantile(self, share: float) -> Array:
         place = share * np.maximum(self.count - 1, 0)
         rows = np.arange(len(self.count))
-        low, high = (self._sorted[rows, end(place).astype(int)] for end in (np.floor, np.ceil))
+        low = self._sorted[rows, np.floor(place).astype(int)]
+        high = self._sorted[rows, np.ceil(place).astype(int)]
         return low + (high - low) * (place % 1)
 
     def inside(self, window: int) -> Array:
@@ -89,13 +89,12 @@ class Windowed:
 
     def each(self, statistic: Callable[[Array, Array], float]) -> Array:
         """`statistic` of each window's times, from its start, and values; NaN if it has none."""
-        spans = zip(self.starts, map(slice, self._first, self._last), self.count, strict=True)
-        return np.array(
-            [
-                statistic(self._times[span] - start, self._values[span]) if count else np.nan
-                for start, span, count in spans
-            ]
-        )
+        found = np.full(len(self.starts), np.nan)
+        for window in np.flatnonzero(self.count):
+            span = slice(self._first[window], self._last[window])
+            times = self._times[span] - self.starts[window]
+            found[window] = statistic(times, self._values[span])
+        return found
 
     @cached_property
     def bands(self) -> Array:

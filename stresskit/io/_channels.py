@@ -88,7 +88,8 @@ def _agree(one: Array, other: Array) -> bool:
     ratios = _content.known(one / np.where(other == 0, np.nan, other))
     if not len(ratios):
         return False
-    return any(np.median(np.abs(ratios / k - 1)) < MOST_DIFFERENCE for k in (1, 1e3, 1e-3))
+    differences = [np.median(np.abs(ratios / factor - 1)) for factor in (1, 1e3, 1e-3)]
+    return bool(min(differences) < MOST_DIFFERENCE)
 
 
 def _candidates(names: list[Name], role: str, values_of: Callable[[int], Array]) -> list[int]:

@@ -62,7 +62,9 @@ def _spiky(x: Array, least_width: int) -> bool:
     if len(starts) < 5 or top < 5 * np.median(np.abs(z)) or np.median(widths) < least_width:
         return False
     apart = np.diff(starts)
-    return bool(np.median(apart) > 20 and np.median(np.abs(apart / np.median(apart) - 1)) < 0.15)
+    usual = np.median(apart)
+    irregularity = np.median(np.abs(apart / usual - 1))
+    return bool(usual > 20 and irregularity < 0.15)
 
 
 def smoothness(x: Array) -> float:

@@ -87,7 +87,8 @@ def delimiter_of(lines: list[str]) -> str:
     def values_parted_by(mark: str) -> int:
         if not is_common(mark):
             return 0
-        return sum(sum(map(is_value, split(line, mark)[:MOST_COLUMNS])) for line in last[-20:])
+        rows = [split(line, mark)[:MOST_COLUMNS] for line in last[-20:]]
+        return sum(is_value(cell) for row in rows for cell in row)
 
     header = next((line for line in lines[::-1] if re.match(r'[",]*[^\W\d]', line)), "")
     known_names = _several_known_names(header)

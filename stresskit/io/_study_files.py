@@ -42,6 +42,17 @@ def _key(name: str) -> str:
     return re.sub(r"^0+(?=\d+$)", "", name.strip().casefold().removesuffix(".0"))
 
 
+def _owner(stem: str, people: set[str]) -> str | None:
+    """The person whose name is the most of this one's first words, with or without "subject"."""
+    whole = plain(stem)
+    for name in (whole, re.sub(f"(?i)^{_SUBJECT}", "", whole)):
+        word_ends = [cut.start() for cut in re.finditer(r"[ _.-]", name)]
+        for end in [len(name), *reversed(word_ends)]:
+            if _key(name[:end]) in people:
+                return _key(name[:end])
+    return None
+
+
 def _candidates(
     folder: Path, people: set[str], depth: int = 0
 ) -> Iterator[tuple[str | None, Path]]:
@@ -50,12 +61,7 @@ def _candidates(
         if holds_study_results(path):
             continue
         stem = path.name if path.is_dir() else re.sub(r"(\.[A-Za-z]\w{1,3}){1,2}$", "", path.name)
-        owners = (
-            _key(name[:end])
-            for name in (plain(stem), re.sub(f"(?i)^{_SUBJECT}", "", plain(stem)))
-            for end in [len(name), *[cut.start() for cut in re.finditer(r"[ _.-]", name)][::-1]]
-        )
-        owner = next((o for o in owners if o in people), None)
+        owner = _owner(stem, people)
         if owner or not path.is_dir():
             yield owner, path
         elif depth < 2 and not _read.is_one_recording(path):

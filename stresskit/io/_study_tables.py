@@ -56,13 +56,11 @@ class Row(dict[str, str]):
     """A row's cells by column. Asking for an empty one is an error."""
 
     def __init__(self, cells: dict[str, str], file: str, line: int, units: dict[str, str]) -> None:
-        super().__init__(
-            {
-                c: v
-                for c, v in cells.items()
-                if v and (c in NAME_COLUMNS or not MISSING.fullmatch(v))
-            }
-        )
+        super().__init__()
+        for column, text in cells.items():
+            says_missing = column not in NAME_COLUMNS and MISSING.fullmatch(text)
+            if text and not says_missing:
+                self[column] = text
         self._written = cells
         self.table = file
         self.line = line
@@ -103,8 +101,9 @@ def _column(title: str) -> str | None:
 
 def _groups_thousands(rows: list[Row], mark: str) -> bool:
     """It does if, with the mark read as a decimal one, some row would last next to no time."""
-    doubtful = [row for row in rows if any(_is_grouped(row.get(c, ""), mark) for c in TIME_COLUMNS)]
-    for row in doubtful:
+    for row in rows:
+        if not any(_is_grouped(row.get(column, ""), mark) for column in TIME_COLUMNS):
+            continue
         if "min" in map(row._units.get, TIME_COLUMNS):
             return False
         if not (row.get("start") and row.get("end")):
@@ -131,7 +130,11 @@ def _sheet(path: Path, file: File, label: str) -> Sheet | None:
     if header is None:
         return None
     above, delimiter, titles = header
-    places = {c: p for p, c in reversed(list(enumerate(map(_column, titles)))) if c}
+    places: dict[str, int] = {}
+    for place, title in enumerate(titles):
+        column = _column(title)
+        if column:
+            places.setdefault(column, place)
     units = {column: unit_of(titles[place]) for column, place in places.items()}
     rows = []
     cells = File(file.source, delimiter).load(above + 1, len(titles), [*places.values()], _ASIDE)

@@ -66,13 +66,18 @@ def _header_line(rows: list[list[str]], is_name: Callable[[str], object]) -> int
 def _data_lines(file: File, header: int | None) -> list[int]:
     """The lines at the file's top that hold data."""
     rows = file.rows
-    lines = [
-        line
-        for line in range(0 if header is None else header + 1, len(rows))
-        if any(map(is_value, rows[line][:MOST_COLUMNS])) and not re.match(ASIDE, file.lines[line])
-    ]
+
+    def holds_data(line: int) -> bool:
+        has_value = any(map(is_value, rows[line][:MOST_COLUMNS]))
+        return has_value and not re.match(ASIDE, file.lines[line])
+
+    def begins_with_values(line: int) -> bool:
+        return all(is_value(cell) for cell in rows[line][:2] if cell)
+
+    first = 0 if header is None else header + 1
+    lines = list(filter(holds_data, range(first, len(rows))))
     if header is None:  # Pass over titles with a number in them, such as "Age, 31".
-        numeric = [line for line in lines if all(map(is_value, filter(None, rows[line][:2])))]
+        numeric = list(filter(begins_with_values, lines))
         if 2 * len(numeric) > len(lines):
             lines = lines[lines.index(numeric[0]) :]
     for _ in range(3):  # And over the date of the recording, above a column of numbers.

@@ -374,8 +374,8 @@ class Chart:
         return self
 
     def _markup(self) -> str:
-        (x0, x1) = self._xlim or _limits(self._xs, 0)
-        (y0, y1) = self._ylim or _limits(self._ys, 0.05)
+        x0, x1 = self._xlim or _limits(self._xs, 0)
+        y0, y1 = self._ylim or _limits(self._ys, 0.05)
         width = WIDTH
         height = self._height
 

@@ -45,7 +45,10 @@ def _stack(fig: Figure) -> tuple[float, int]:
             bar.set_in_layout(True)
         if ax.yaxis.get_label_position() == "left":
             ax.tick_params(labelleft=True, labelbottom=True)
-    return 0.6 + rows * max(PANEL_IN, fig.get_figheight() - 1.2 if len(cells) < 3 else 0), cols
+    panel_in = PANEL_IN
+    if len(cells) < 3:  # Two tall panels keep their height.
+        panel_in = max(PANEL_IN, fig.get_figheight() - 1.2)
+    return 0.6 + rows * panel_in, cols
 
 
 def _fit_rows(ax: Any, height: float) -> float:
@@ -115,7 +118,10 @@ def narrow(wide: Figure) -> Figure:
     legends |= zip(fig.axes, fig.legends, strict=False)
     fig.legends = []
     height, cols = _stack(fig)
-    extra = sum(_wrap(text, 43 if float(text.get_fontsize()) > 10 else 58) for text in fig.texts)
+    extra = 0.0
+    for text in fig.texts:
+        is_title = float(text.get_fontsize()) > 10
+        extra += _wrap(text, 43 if is_title else 58)
     for ax in fig.axes:
         above: list[Text] = [t for t in ax.texts if t.get_window_extent().y0 >= ax.bbox.y1]
         lift = _turn(above, LETTERS // 2, "left")

@@ -38,7 +38,9 @@ class Clock:
         return "Time since the start (h:mm)" if self.zero is None else "Time of day"
 
     def ticks(self, start: float, end: float) -> list[tuple[float, str]]:
-        step = 60 * next((m for m in STEPS_MINUTES if (end - start) / 60 / m <= MOST_TICKS), 360)
+        minutes = (end - start) / 60
+        wide_enough = [step for step in STEPS_MINUTES if minutes / step <= MOST_TICKS]
+        step = 60 * min(wide_enough, default=360)
         first = start + -(start + (self.zero or 0)) % step
         return [(at, self.short(at + 1e-6)) for at in np.arange(first, end + 1e-6, step).tolist()]
 

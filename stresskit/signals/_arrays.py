@@ -82,7 +82,9 @@ def running_median(values: Array, size: int) -> Array:
 
 def vertex(samples: Array, indices: Indices) -> Array:
     """Where, between samples, the parabola through each extremum and its neighbours turns."""
-    before, at, after = (samples.take(indices + shift, mode="clip") for shift in (-1, 0, 1))
+    before = samples.take(indices - 1, mode="clip")
+    at = samples.take(indices, mode="clip")
+    after = samples.take(indices + 1, mode="clip")
     bend = before - 2 * at + after
     shift = np.divide(before - after, 2 * bend, out=np.zeros(len(at)), where=bend != 0)
     return np.clip(shift, -0.5, 0.5) + indices.astype(float)

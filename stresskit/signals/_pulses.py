@@ -86,7 +86,8 @@ def detrend_pulse(ppg: ArrayLike, fs: float) -> Array:
 def _window_maxima(x: Array, fs: float) -> Array:
     wave = detrend_pulse(x, fs)
     peaks = find_peaks(wave)[0]
-    return peaks[wave[peaks] == maximum_filter1d(wave, int(FINE_HZ / 2) + 1)[peaks]] / FINE_HZ
+    highest_nearby = maximum_filter1d(wave, int(FINE_HZ / 2) + 1)
+    return peaks[wave[peaks] == highest_nearby[peaks]] / FINE_HZ
 
 
 def _second_waves(times: Array, tops: Array) -> Mask:
@@ -107,10 +108,13 @@ def _steep_rises(x: Array, fs: float) -> Array:
     if not len(peaks):
         return np.empty(0)
     steepness = np.maximum.reduceat(slope[: peaks[-1] + 1], np.r_[0, peaks[:-1]])
-    usual = running_median(maximum_filter1d(slope, int(1.5 * fs))[::second], 5)[peaks // second]
-    times = vertex(wave, peaks) / fs
+    steepest_each_second = maximum_filter1d(slope, int(1.5 * fs))[::second]
+    usual = running_median(steepest_each_second, 5)[peaks // second]
     strength = steepness / np.maximum(usual, np.finfo(float).tiny)
-    times, strength, tops = (of[strength > WEAK_RISE] for of in (times, strength, wave[peaks]))
+    peaks = peaks[strength > WEAK_RISE]
+    strength = strength[strength > WEAK_RISE]
+    times = vertex(wave, peaks) / fs
+    tops = wave[peaks]
     spacing = np.full(len(times), SHORTEST_INTERVAL_S)
     strong = np.flatnonzero((strength > SURE_RISE) | (tops > SURE_RISE * maximum_filter1d(tops, 3)))
     strength[strong[_second_waves(times[strong], tops[strong])]] = WEAK_RISE

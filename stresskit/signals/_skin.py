@@ -53,7 +53,8 @@ def clean_conductance(eda: ArrayLike, fs: float) -> Array:
     # Measured over a quarter of a second, so that a fast sensor's noise is not a jump.
     lag = min(max(round(fs / 4), 1), len(x))
     wrong = (x < low) | (x > high)
-    wrong[lag:] |= np.abs(x[lag:] - x[: len(x) - lag]) * fs / lag > STEEPEST_MICROSIEMENS_PER_S
+    change = np.abs(x[lag:] - x[:-lag])
+    wrong[lag:] |= change * fs / lag > STEEPEST_MICROSIEMENS_PER_S
     return np.where(maximum_filter1d(wrong, 2 * round(MARGIN_S * fs) + 1), np.nan, x)
 
 
@@ -133,7 +134,8 @@ def responses_in(x: Array, threshold: float = LEAST_MICROSIEMENS) -> pd.DataFram
     # A peak that is not this far above the 4 s before it cannot pass, and noise has many.
     reach = LONGEST_RISE_S * WORKING_HZ
     floor = minimum_filter1d(np.nan_to_num(x), reach + 1, origin=reach // 2) if len(x) else x
-    rising, falling = (np.r_[0, np.cumsum(sign * slope > 0)] for sign in (1, -1))
+    rising = np.append(0, np.cumsum(slope > 0))  # How many steps so far went up.
+    falling = np.append(0, np.cumsum(slope < 0))
     at = np.arange(run, len(x) - run)
     peaks = at[(rising[at] - rising[at - run] == run) & (falling[at + run] - falling[at] == run)]
 

@@ -89,10 +89,9 @@ def _match(area: Array, template: Array) -> tuple[Array, float]:
     """Where a template of zero mean and unit length fits an area best, and its correlation."""
     if area.size > 4 * template.size:
         ones = np.ones(template.shape)
-        fit, total, squares = (
-            fftconvolve(a, b, "valid")
-            for a, b in ((area, template[::-1, ::-1]), (area, ones), (area * area, ones))
-        )
+        fit = fftconvolve(area, template[::-1, ::-1], "valid")
+        total = fftconvolve(area, ones, "valid")
+        squares = fftconvolve(area * area, ones, "valid")
     else:
         views = sliding_window_view(area, template.shape)
         patches = views.reshape(*views.shape[:2], -1)
@@ -109,7 +108,10 @@ def _peak(line: Array, at: int) -> float:
     if not 0 < at < len(line) - 1:
         return np.nan
     before, top, after = line[at - 1 : at + 2].tolist()
-    return at + (before - after) / (2 * (before - 2 * top + after) or -np.inf)
+    bend = before - 2 * top + after
+    if bend == 0:
+        return at
+    return at + (before - after) / (2 * bend)
 
 
 def region_mean(frames: ArrayLike, places: ArrayLike, *, reach: int | None = None) -> Array:
@@ -135,7 +137,8 @@ def region_mean(frames: ArrayLike, places: ArrayLike, *, reach: int | None = Non
     centres = np.asarray(places, dtype=float)
     if stack.ndim != 3 or centres.shape != (len(stack), 2):
         raise StresskitError(f"Give a place for each frame; got {centres.shape} for {stack.shape}.")
-    side = max(round(REGION * (reach or min(stack.shape[1:]) // 4)), 1)
+    reach = reach or min(stack.shape[1:]) // 4
+    side = max(round(REGION * reach), 1)
     offsets = np.mgrid[-side : side + 1, -side : side + 1].reshape(2, -1)
     means = np.full(len(stack), np.nan)
     for number in np.flatnonzero(np.isfinite(centres).all(axis=1)).tolist():

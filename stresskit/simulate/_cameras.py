@@ -11,7 +11,7 @@ from scipy.special import expit
 from stresskit.errors import StresskitError
 from stresskit.recording import Array
 from stresskit.simulate._body import Body, follow, lung_volume
-from stresskit.simulate._random import wander
+from stresskit.simulate._random import bell, wander
 
 FINGER_FPS = 30.0
 THERMAL_FPS = 8.7
@@ -72,8 +72,9 @@ def _frame_times(
 
 def pulse_shape(since: Array) -> Array:
     """One pulse, at these seconds from its peak: a quick rise, a slower fall, and an echo."""
-    wave = np.exp(-((since / np.where(since < 0, 0.07, 0.16)) ** 2) / 2)
-    return wave + 0.3 * np.exp(-(((since - 0.35) / 0.12) ** 2) / 2)
+    wave = bell(since, 0, np.where(since < 0, 0.07, 0.16))
+    echo = 0.3 * bell(since, 0.35, 0.12)
+    return wave + echo
 
 
 def finger_video(
@@ -177,9 +178,10 @@ def thermal_video(
     nose = np.interp(start + times, body.arousal.times, _nose_temperature(body))
     volume = lung_volume(body.breath_phase.values, body.inspiration_share.values)
     breath = np.interp(start + times, body.breath_phase.times, volume)
-    rows, cols = (
-        (np.arange(n) - tip[:, [axis]]).astype(np.float32) for axis, n in enumerate(THERMAL_SIZE)
-    )
+    # In each frame, how far every row and column lies from the tip.
+    height, width = THERMAL_SIZE
+    rows = (np.arange(height) - tip[:, [0]]).astype(np.float32)
+    cols = (np.arange(width) - tip[:, [1]]).astype(np.float32)
 
     spots: list[tuple[Any, ...]] = [
         *EYES,
@@ -187,10 +189,11 @@ def thermal_video(
         *((*spot, 1.6 * (0.5 - breath)) for spot in NOSTRILS),
     ]
     spots.append((*NOSE, nose - FACE_C + 0.15 * (0.5 - breath)))
-    down = [
-        np.exp(-(((rows - r) / h) ** 2) / 2) * np.reshape(c, (-1, 1)) for r, _, h, _, c in spots
-    ]
-    across = [np.exp(-(((cols - c) / w) ** 2) / 2) for _, c, _, w, _ in spots]
+    down = []
+    across = []
+    for row, col, row_sd, col_sd, warmth in spots:
+        down.append(bell(rows, row, row_sd) * np.reshape(warmth, (-1, 1)))
+        across.append(bell(cols, col, col_sd))
     skin = FACE_C + np.stack(down, axis=2, dtype=np.float32) @ np.stack(across, axis=1)
     radius = ((rows + 3) / FACE_RADII[0])[:, :, None] ** 2 + (cols / FACE_RADII[1])[:, None, :] ** 2
     room = (rng.uniform(17, 25) + 1.5 * slow(30)).astype(np.float32)[:, None, None]

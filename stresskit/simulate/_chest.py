@@ -12,7 +12,7 @@ from stresskit.errors import StresskitError
 from stresskit.io import Packets, align_packets
 from stresskit.recording import Array, Signal, as_numbers
 from stresskit.simulate._body import Body, lung_volume
-from stresskit.simulate._random import wander
+from stresskit.simulate._random import bell, wander
 from stresskit.simulate._strap import check_artefacts
 from stresskit.simulate._truth import Fault
 
@@ -57,7 +57,7 @@ def ecg_waveform(beat_times: ArrayLike, duration: float, fs: float) -> Array:
         raise StresskitError("Give rising beat times within the duration, and a rate above 0 Hz.")
     times = np.arange(int(duration * fs)) / fs
     lags = np.arange(-0.3, 0.5, 0.0005)
-    shape = sum(mv * np.exp(-(((lags - at) / sd) ** 2) / 2) for at, sd, mv in WAVES)
+    shape = sum(mv * bell(lags, at, sd) for at, sd, mv in WAVES)
     following = np.searchsorted(beats, times)
     since = times - beats[following - 1]
     until = beats[following] - times
@@ -155,11 +155,13 @@ class ChestBand:
         kinds = [("ecg", "loose electrode"), ("resp", "slipping band"), ("radio", "out of range")]
         kinds += [("ecg", "saturation"), ("resp", "saturation")]
         rate = self.artefacts * rng.lognormal(0, 0.6) * duration / SECONDS_PER_FAULT / 2
-        return [
-            Fault(channel, kind, start, min(start + rng.uniform(*FAULT_S), duration))
-            for channel, kind in kinds
-            for start in rng.uniform(0, duration, rng.poisson(rate)).tolist()
-        ]
+        faults = []
+        for channel, kind in kinds:
+            starts = rng.uniform(0, duration, rng.poisson(rate))
+            for start in starts.tolist():
+                end = min(start + rng.uniform(*FAULT_S), duration)
+                faults.append(Fault(channel, kind, start, end))
+        return faults
 
     def __call__(self, body: Body) -> tuple[dict[str, Signal], list[Fault]]:
         rng = body.streams("chest band")

@@ -53,7 +53,9 @@ class City:
         haunts = rng.integers(len(self.xy), size=HAUNTS)
         offset = rng.uniform(0, STAY_S)
         stay = ((np.asarray(times) + offset) // STAY_S).astype(int)
-        return haunts[(HAUNTS * rng.random(stay.max(initial=0) + 1)).astype(int)][stay]
+        stays = stay.max(initial=0) + 1
+        chosen = (HAUNTS * rng.random(stays)).astype(int)
+        return haunts[chosen[stay]]
 
 
 def city(*, seed: int = 0) -> City:
@@ -82,9 +84,10 @@ def city(*, seed: int = 0) -> City:
         traits.append(tendency > np.quantile(tendency, 1 - share))
     present = np.array(traits).T
     audited = np.sort(rng.choice(SIDE**2, AUDITED, replace=False))
+    y, x = np.divmod(np.arange(SIDE**2), SIDE)
     return City(
         seed=seed,
-        xy=np.c_[np.divmod(np.arange(SIDE**2), SIDE)[::-1]].astype(float),
+        xy=np.column_stack([x, y]).astype(float),
         disorder=disorder,
         present=present,
         remote=np.c_[disorder + pattern(1), pattern(3) - 0.5 * disorder],

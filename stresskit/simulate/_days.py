@@ -57,9 +57,8 @@ class Day:
         Body
             The same on every call.
         """
-        demand, movement = (
-            per_second(events, self.start, self.end) for events in (self.episodes, self.bouts)
-        )
+        demand = per_second(self.episodes, self.start, self.end)
+        movement = per_second(self.bouts, self.start, self.end)
         return simulate_body(demand, movement, self.streams)
 
 
@@ -91,13 +90,14 @@ def plan_day(
         if factor.shape != times.shape or not (factor >= 0).all():
             raise StresskitError("risk must return a factor of 0 or more for each time.")
         rate *= factor
-    episodes = tuple(
-        Event(*span, float(rng.lognormal(np.log(0.8), 0.3)))
-        for span in _spans(rng, times, rate, EPISODE_MEDIAN_S, EPISODE_SPREAD)
-    )
+    episodes = []
+    for span in _spans(rng, times, rate, EPISODE_MEDIAN_S, EPISODE_SPREAD):
+        demand = float(rng.lognormal(np.log(0.8), 0.3))
+        episodes.append(Event(*span, demand))
     rng = streams("bouts")
-    bouts = tuple(
-        Event(*span, rng.uniform(0.8, 1) if rng.random() < RUNNING_SHARE else rng.uniform(0.3, 0.5))
-        for span in _spans(rng, times, BOUTS_PER_HOUR, BOUT_MEDIAN_S, BOUT_SPREAD)
-    )
-    return Day(start=start, end=end, episodes=episodes, bouts=bouts, streams=streams)
+    bouts = []
+    for span in _spans(rng, times, BOUTS_PER_HOUR, BOUT_MEDIAN_S, BOUT_SPREAD):
+        running = rng.random() < RUNNING_SHARE
+        movement = rng.uniform(0.8, 1) if running else rng.uniform(0.3, 0.5)
+        bouts.append(Event(*span, movement))
+    return Day(start=start, end=end, episodes=tuple(episodes), bouts=tuple(bouts), streams=streams)

@@ -1,4 +1,4 @@
-"""Random streams and slow noise."""
+"""Random streams, slow noise and the bell curve."""
 
 import zlib
 from dataclasses import dataclass
@@ -36,6 +36,12 @@ def cohort(people: int, seed: int) -> dict[str, Streams]:
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise StresskitError(f"seed must be a whole number from 0; got {seed!r}.")
     return {f"P{index + 1:02d}": Streams(seed, index) for index in range(people)}
+
+
+def bell(x: np.ndarray, centre: float, sd: Array | float) -> np.ndarray:
+    """A Gaussian bump, whose height is 1 at its centre."""
+    z = (x - centre) / sd
+    return np.exp(-(z**2) / 2)
 
 
 def wander(rng: np.random.Generator, size: int, memory: float) -> Array:

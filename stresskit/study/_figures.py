@@ -105,7 +105,8 @@ def _clock_ticks(ax: Axes, recording: Recording) -> None:
 def _timeline(ax: Axes, audit: Audit, recording: Recording, most_movement: float) -> None:
     trace = audit.traces[recording.person]
     trace = trace.assign(minute=(trace.index + 0.5) * audit.step_s / 60)
-    shown = trace.groupby(trace.index // max(math.ceil(len(trace) / MOST_POINTS), 1)).mean()
+    rows_a_point = max(math.ceil(len(trace) / MOST_POINTS), 1)
+    shown = trace.groupby(trace.index // rows_a_point).mean()
     plots.shade_tasks(ax, recording)
     _name_tasks(ax, recording)
     if shown["movement"].notna().any():

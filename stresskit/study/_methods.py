@@ -183,6 +183,11 @@ def _usual_pace(signals: list[Signal]) -> str:
     return f"{np.median([signal.fs for signal in signals]):.4g} Hz"
 
 
+def _mid_sentence(name: str) -> str:
+    """Without its first capital, unless that begins an abbreviation such as ECG."""
+    return re.sub("^[A-Z](?=[a-z])", lambda capital: capital[0].lower(), name)
+
+
 def sensors(study: Study) -> str:
     """Each channel, with its usual rate and how many people have it."""
     signals = defaultdict(list)
@@ -193,7 +198,7 @@ def sensors(study: Study) -> str:
     beats = sum(bool(recording.beats) for recording in study)
     if beats:
         found.append(f"{CHANNELS['beats']} ({beats} people)")
-    return listed((re.sub("^[A-Z](?=[a-z])", lambda m: m[0].lower(), f) for f in found), len(found))
+    return listed(map(_mid_sentence, found), len(found))
 
 
 def flow(result: Result) -> dict[str, Any]:

@@ -81,7 +81,9 @@ def fit_by_lag(bpm: pd.Series, tasks: tuple[Task, ...]) -> Array | None:
 
 
 def _peak(fit: Array) -> int:
-    return int(np.argmax(fit - FAR_COST * np.abs(fit).max() * np.abs(LAGS_S) / LAGS_S[-1]))
+    """The place of the best fit. Of two that are about as good, the shorter lag wins."""
+    cost = FAR_COST * np.abs(fit).max() * np.abs(LAGS_S) / LAGS_S[-1]
+    return int(np.argmax(fit - cost))
 
 
 def _best_within(fit: Array, low: float, high: float) -> int:

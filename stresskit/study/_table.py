@@ -57,7 +57,7 @@ def shared(*results: Result) -> Shared:
         return Shared([], 0, 0, False)
     windows_a_piece = piece_s / max(result.recipe.window_s for result in results) + 1e-12
     people = tables[0]["person"].nunique()
-    rarest = min(table["label"].value_counts().reindex([0, 1]).fillna(0).min() for table in tables)
+    rarest = min((table["label"] == label).sum() for table in tables for label in (0, 1))
     enough = people >= LEAST_PEOPLE and windows_a_piece * rarest >= LEAST_OF_EACH_CLASS
     return Shared(tables, people, int(windows_a_piece * len(tables[0])), bool(enough))
 

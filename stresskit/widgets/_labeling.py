@@ -51,6 +51,10 @@ def thresholds(strategy: str) -> dict[str, float | None]:
     return {f"{value:g} {unit}" if unit else "none": value for value in labels.THRESHOLDS[strategy]}
 
 
+def first_threshold(strategy: str) -> float | None:
+    return None if strategy in CLUSTERINGS else DEFAULT_THRESHOLDS[strategy]
+
+
 def changes(data: Data, strategy: str, threshold: float | None) -> Chart:
     recipe = FIXED_SETTINGS.replace(
         labels=strategy, label_threshold=threshold, features=["hr_mean"]
@@ -58,7 +62,9 @@ def changes(data: Data, strategy: str, threshold: float | None) -> Chart:
     windows = extract(recipe, study_of(data))
     row = pd.factorize(windows["person"])[0] + 1.0
     minute = windows["start_s"].to_numpy() / 60 + 0.5
-    label, protocol, usable = (windows[c].to_numpy() for c in ("label", "protocol", "usable"))
+    label = windows["label"].to_numpy()
+    protocol = windows["protocol"].to_numpy()
+    usable = windows["usable"].to_numpy()
     title = "Every window's class; solid ones differ from the protocol's"
     chart = Chart(title, x="Minutes", y="Person", data=data, ylim=(0, row.max() + 1), height=300)
     same = (label == protocol) | np.isnan(protocol)
@@ -107,13 +113,7 @@ def labeling(study: Study | None = None) -> Widget:
         controls={
             "data": data_choice(study),
             "strategy": Choice("Strategy", strategies, start=first_strategy),
-            "threshold": Slider(
-                "Threshold",
-                thresholds,
-                start=lambda strategy: (
-                    None if strategy in CLUSTERINGS else DEFAULT_THRESHOLDS[strategy]
-                ),
-            ),
+            "threshold": Slider("Threshold", thresholds, start=first_threshold),
         },
         panels=[score, changes],
     )

@@ -51,11 +51,10 @@ def person_choice(on_site: int = 4, load: Callable[[Data], Study] = study_of) ->
 
 def recording_choice(study: Study, *channels: str, on_site: int = 3) -> Choice:
     """For a widget of one study: its recordings with one of `channels`, "beats" or "reports"."""
-    people = {
-        r.person: r
-        for r in checked(study)
-        if any(c in r.signals or getattr(r, c, None) for c in channels)
-    }
+    people = {}
+    for recording in checked(study):
+        if any(name in recording.signals or getattr(recording, name, None) for name in channels):
+            people[recording.person] = recording
     if not people:
         raise StresskitError(f"This widget needs {' or '.join(channels)}; {study.name!r} has none.")
     return Choice("Person", people, on_site=on_site)

@@ -58,10 +58,11 @@ def sensors(study: Study | None = None) -> Widget:
         chart.bars(x, table["f1_high"], bottom=table["f1_low"], width=0.02, colour="currentColor")
         chart.rule("always stress", y=row["always_f1"], colour=STRESS)
         chart.rule("clock alone", y=row["clock_f1"])
-        gains = {"F1 from skin": interval_of(row, "f1_gain")} if sensors != "heart" else {}
-        gains |= (
-            {"F1 from the second layer": interval_of(row, "layer_f1_gain")} if layers > 1 else {}
-        )
+        gains = {}
+        if sensors != "heart":
+            gains["F1 from skin"] = interval_of(row, "f1_gain")
+        if layers > 1:
+            gains["F1 from the second layer"] = interval_of(row, "layer_f1_gain")
         return [score_readouts(row) | gains, chart]
 
     controls = {

@@ -50,10 +50,12 @@ def _dates(cells: pd.Series) -> _times.Stamps | None:
 
 def _top(file: File) -> list[_Row]:
     """The first two rows of values."""
-    lines = [line for line, row in enumerate(file.rows[:20]) if row and is_value(row[0])][:2]
-    return [
-        _Row(line, pd.Series(list(filter(None, file.rows[line])), dtype=object)) for line in lines
-    ]
+    found = []
+    for line, row in enumerate(file.rows[:20]):
+        if row and is_value(row[0]):
+            cells = [cell for cell in row if cell]
+            found.append(_Row(line, pd.Series(cells, dtype=object)))
+    return found[:2]
 
 
 def presses(file: File) -> list[Moment]:

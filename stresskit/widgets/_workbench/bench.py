@@ -104,7 +104,8 @@ class Bench:
         reasons = {n: unsupported(self.base(data, n), data) for n in (*self.recipes, *STARTS)}
         if all(reasons.values()):
             raise StresskitError(f"No recipe can use this data, which has {reasons['Mishra']}.")
-        return _offered({n: n for n in sorted(reasons, key=lambda n: bool(reasons[n]))}, reasons)
+        usable_first = sorted(reasons, key=lambda name: bool(reasons[name]))
+        return _offered({name: name for name in usable_first}, reasons)
 
     def explorable(self, data: Data, start: str) -> dict[str, Any]:
         reasons = {choice: idle(choice, self.base(data, start)) for choice in LABELS}
@@ -116,18 +117,18 @@ class Bench:
     def _options(self, choice: str, data: Data, start: str) -> dict[str, Any]:
         """The starting recipe's own option, and then the others."""
         base = self.base(data, start)
-        held = ""
+        own = ""
         reasons = {}
         for label, changes in self.changes(choice, data, start).items():
             recipe = self.recipe(data, start, **{choice: label})
             if recipe == base or changes.get("classifier") == base.classifier:
-                held = held or label
+                own = own or label
             else:
                 failed = (self.recorded(recipe, base, data) or {}).get("reason")
                 reasons[label] = unsupported(recipe, data) or ("too few windows" if failed else "")
         if choice in ("alpha", "beta"):
-            held = held or "0.5, or tuned"
-        first = f"{held} ({start})" if held else f"as in {start}"
+            own = own or "0.5, or tuned"
+        first = f"{own} ({start})" if own else f"as in {start}"
         return {first: KEPT, **_offered({label: label for label in reasons}, reasons)}
 
     def available(self, choice: str, data: Data, start: str) -> list[str]:
@@ -179,16 +180,22 @@ class Bench:
     def on_site(self) -> Iterator[dict[str, Any]]:
         """The settings whose scores are recorded, and each of your own options on its own."""
         for data in self.data.values():
-            for start in (s for s in self.starts(data).values() if isinstance(s, str)):
+            for start in self.starts(data).values():
+                if isinstance(start, Unavailable):
+                    continue
                 settings = list(self._recorded_settings(data, start))
                 if (data, start) == self.opening():
-                    settings += [{}] + [
-                        {choice: option}
-                        for choice, own in self.own.items()
-                        for option in self.available(choice, data, start)
-                        if option in own or choice == self.first_choice(data, start)
-                    ]
-                yield from ({"data": data, "start": start, **taken} for taken in settings)
+                    settings += self._own_settings(data, start)
+                for taken in settings:
+                    yield {"data": data, "start": start, **taken}
+
+    def _own_settings(self, data: Data, start: str) -> Iterator[dict[str, str]]:
+        """No change; each of your own options; and their rivals, in the choice that opens."""
+        yield {}
+        for choice, own in self.own.items():
+            for option in self.available(choice, data, start):
+                if option in own or choice == self.first_choice(data, start):
+                    yield {choice: option}
 
     def _recorded_settings(self, data: Data, start: str) -> Iterator[dict[str, str]]:
         """Of the single changes, and the grid about Mishra, those that the record holds."""
@@ -197,8 +204,11 @@ class Bench:
         offered = {choice: self.available(choice, data, start) for choice in LABELS}
         settings = [{choice: option} for choice in offered for option in offered[choice]]
         if start == "Mishra":
-            picks = ([o if o in offered[c] else KEPT for o in GRID[c]] for c in GRID)
-            settings += [dict(zip(GRID, p, strict=True)) for p in itertools.product(*picks)]
+            picks = []
+            for choice, options in GRID.items():
+                picks.append([option if option in offered[choice] else KEPT for option in options])
+            for combination in itertools.product(*picks):
+                settings.append(dict(zip(GRID, combination, strict=True)))
         for taken in settings:
             if self.recorded(self.recipe(data, start, **taken), self.base(data, start), data):
                 yield taken

@@ -35,6 +35,10 @@ def _loading(data: Data) -> str:
     return GIVEN.format(who=repr((data.name, data.people)), refusal=refusal)
 
 
+def _keywords(fields: dict[str, Any]) -> str:
+    return "".join(f"    {name}={_source(value)},\n" for name, value in fields.items())
+
+
 def python_of(recipe: Recipe, base: Recipe, data: Data) -> str:
     """A script that scores `recipe` and compares it with `base`."""
     own = changes_of(recipe)
@@ -43,11 +47,9 @@ def python_of(recipe: Recipe, base: Recipe, data: Data) -> str:
         for name, value in vars(recipe).items()
         if value != getattr(base, name)
     }
-    start, change = (
-        "".join(f"    {k}={_source(v)},\n" for k, v in c.items())
-        for c in (changes_of(base), changed)
-    )
-    yours = "# Define or import your own code here.\n" * has_own_code(recipe, base)
+    start = _keywords(changes_of(base))
+    change = _keywords(changed)
+    yours = "# Define or import your own code here.\n" if has_own_code(recipe, base) else ""
     return (
         "import stresskit as sk\n"
         "from stresskit.grid import score_variant\n"

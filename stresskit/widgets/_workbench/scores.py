@@ -80,7 +80,11 @@ def _gains(bench: Bench, data: Data, start: str, choice: str) -> Gains:
             row = find(bench.recipe(each, start, **{choice: option}), bench.base(each, start), each)
             if row and not row["reason"] and not math.isnan(row["auc_gain_low"]):
                 gains.setdefault(option, {})[marked_name(each)] = _gain(row)
-    return dict(sorted(gains.items(), key=lambda item: -np.mean([*item[1].values()], axis=0)[0]))
+
+    def mean_gain(option: str) -> float:
+        return float(np.mean([value for value, _, _ in gains[option].values()]))
+
+    return {option: gains[option] for option in sorted(gains, key=mean_gain, reverse=True)}
 
 
 def ranked_on_site(bench: Bench, data: Data, start: str, choice: str) -> bool:

@@ -37,10 +37,10 @@ def _until(recipe: Recipe, stage: str) -> Recipe:
 
 def _signal(base: Recipe, data: Data, person: str, cleaning: str) -> str:
     """Heart rate, unless the recipe reads none, or a rule for beats is what changes."""
-    held = _streams(_until(base, "raw"), data, person)
+    streams = _streams(_until(base, "raw"), data, person)
     by_rate = not cleaning and any(str(name).startswith("hr_") for name in base.features)
     preferred = ("hr", "rr", "pp") if by_rate else ("rr", "pp", "hr")
-    names = [name for name in preferred if name in held]
+    names = [name for name in preferred if name in streams]
     if not names:
         raise StresskitError(f"{person} has no heart signal that this recipe can read.")
     return names[0]

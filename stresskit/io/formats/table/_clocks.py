@@ -94,7 +94,11 @@ def clocks_in(
         written_clocks.append(Clock(place, names[place], True, dates[0] if lacks_date else None))
 
     counted = [Clock(place, names[place], False) for place in places if place not in written]
-    moving = [c for c in counted if np.ptp(np.nan_to_num(numbers(table.peek[c.place]))) > 0]
+    moving = []
+    for clock in counted:
+        readings = np.nan_to_num(numbers(table.peek[clock.place]))
+        if np.ptp(readings) > 0:
+            moving.append(clock)
     if "rr" in chosen or "hr" in chosen:
         return written_clocks + moving or counted[:1]
     return moving + written_clocks or counted[:1]  # A waveform needs the finer of the two.

@@ -167,13 +167,13 @@ class _WideTable:
         read = set(self.source)
         for role in kept & set(self.chosen):
             read.update(self.chosen[role])
-        return [
-            name.text or str(place + 1)
-            for place, name in enumerate(self.names)
-            if place not in read
-            and name.role in ("", "other", *SIGNAL_ROLES)
-            and not np.isnan(numbers(self.table.peek[place])).all()
-        ]
+        titles = []
+        for place, name in enumerate(self.names):
+            if place in read or name.role not in ("", "other", *SIGNAL_ROLES):
+                continue
+            if not np.isnan(numbers(self.table.peek[place])).all():
+                titles.append(name.text or str(place + 1))
+        return titles
 
 
 def read_wide(table: Table, options: Options) -> Export:

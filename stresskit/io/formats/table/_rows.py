@@ -54,27 +54,26 @@ class Rows:
         )
 
 
+def _joined_if_all(parts: list[np.ndarray | None]) -> np.ndarray | None:
+    present = [part for part in parts if part is not None]
+    return np.concatenate(present) if len(present) == len(parts) else None
+
+
 def joined(parts: Sequence[Rows]) -> Rows:
     """The rows of several files of one layout, such as a watch's days."""
     stamps = [part.stamps for part in parts if part.stamps is not None]
     if len({own.clock for own in stamps}) > 1:
         raise StresskitError("Its files do not all write their times alike.")
-    offsets = [own.offsets for own in stamps if own.offsets is not None]
-    sources = [part.sources for part in parts if part.sources is not None]
-    return Rows(
-        {
-            role: Column(column.name, np.concatenate([p.columns[role].values for p in parts]))
-            for role, column in parts[0].columns.items()
-        },
-        Stamps(
-            np.concatenate([own.seconds for own in stamps]),
-            stamps[0].clock,
-            np.concatenate(offsets) if len(offsets) == len(parts) else None,
-        ),
-        pd.Index(np.concatenate([part.lines for part in parts])),
-        np.concatenate([part.invalid for part in parts]),
-        np.concatenate(sources) if len(sources) == len(parts) else None,
-    )
+    columns = {}
+    for role, column in parts[0].columns.items():
+        values = np.concatenate([part.columns[role].values for part in parts])
+        columns[role] = Column(column.name, values)
+    seconds = np.concatenate([own.seconds for own in stamps])
+    offsets = _joined_if_all([own.offsets for own in stamps])
+    lines = pd.Index(np.concatenate([part.lines for part in parts]))
+    invalid = np.concatenate([part.invalid for part in parts])
+    sources = _joined_if_all([part.sources for part in parts])
+    return Rows(columns, Stamps(seconds, stamps[0].clock, offsets), lines, invalid, sources)
 
 
 def _interleaved(times: Array, others: Array) -> bool:

@@ -100,19 +100,17 @@ def read_streams(streams: Sequence[Stream], options: Options) -> Export:
 def _label_and_value(table: Table, names: list[Name], times: list[int]) -> tuple[int, int] | None:
     """The column that names each row's channel, and the one that holds its value."""
     free = [place for place in places_of(names, "") if place not in times]
-    numeric = [p for p in free if (~np.isnan(numbers(table.peek[p]))).mean() > 0.5]
-    by_cells = [
-        place
-        for place in free
-        if place not in numeric and name_of(str(table.peek[place].iloc[0])).role in SIGNAL_ROLES
-    ]
-    by_header = [
-        place
-        for place in free
-        if re.fullmatch(_CHANNEL, words(names[place].text))
-        and table.peek[place].nunique() < len(table.peek) / 4
-        and set(numeric) - {place}
-    ]
+    numeric = [place for place in free if np.isnan(numbers(table.peek[place])).mean() < 0.5]
+    by_cells = []
+    by_header = []
+    for place in free:
+        cells = table.peek[place]
+        if place not in numeric and name_of(str(cells.iloc[0])).role in SIGNAL_ROLES:
+            by_cells.append(place)
+        headed_as_channel = re.fullmatch(_CHANNEL, words(names[place].text))
+        repeats = cells.nunique() < len(cells) / 4
+        if headed_as_channel and repeats and set(numeric) - {place}:
+            by_header.append(place)
     if not (by_cells or by_header):
         return None
     label = (by_cells or by_header)[0]
