@@ -4,6 +4,7 @@ Importing the libraries takes longer than most pages' own work. So on Linux each
 from one process that has imported them, and nothing of stresskit.
 """
 
+import gc
 import multiprocessing
 import os
 import sys
@@ -17,14 +18,21 @@ import nbformat
 from jupyter_client.blocking import BlockingKernelClient
 
 LIBRARIES = [
+    __name__,  # Or each kernel would import it to find `_serve`, and nbformat takes two seconds.
+    "filelock",
+    "ipykernel.debugger",
     "ipykernel.kernelapp",
+    "jinja2",
     "matplotlib.pyplot",
+    "matplotlib_inline.backend_inline",
     "pandas",
     "scipy.signal",
     "scipy.stats",
     "seaborn",
     "sklearn.ensemble",
+    "sklearn.impute",
     "sklearn.model_selection",
+    "sklearn.neural_network",
 ]
 CELL_TIMEOUT_S = 600
 SHOWN = ("stream", "display_data", "execute_result")
@@ -37,6 +45,7 @@ class CellError(Exception):
 def _serve(connection_file: str, folder: Path, environment: dict[str, str]) -> None:
     from ipykernel.kernelapp import IPKernelApp
 
+    gc.freeze()  # Searching the libraries for garbage would also copy all the memory they share.
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
@@ -50,6 +59,7 @@ def _context() -> Any:
     if sys.platform != "linux":
         return multiprocessing.get_context("spawn")
     os.environ["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"  # Read on import.
+    os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # Or the debugger warns as it is imported.
     multiprocessing.set_forkserver_preload(LIBRARIES)
     return multiprocessing.get_context("forkserver")
 

@@ -8,6 +8,7 @@ import functools
 import hashlib
 import json
 import sys
+import sysconfig
 import time
 from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
@@ -30,6 +31,8 @@ _read = [name for name in _opened if not name.endswith((".py", ".pyc"))]
 _imported = [vars(module).get("__file__") for module in list(_sys.modules.values()) if module]
 print(_json.dumps(_read + list(filter(None, _imported))))"""
 SOURCES = ("stresskit", "data", "notebooks")
+# Thousands of modules come from these, and are not worth resolving.
+LIBRARY_FOLDERS = (sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"))
 
 
 def _digest(content: bytes) -> str:
@@ -75,7 +78,8 @@ class Pages:
             kernels.outputs_of(WATCH, client)
             kernels.run_cells(notebook, client)
             report = "".join(output.text for output in kernels.outputs_of(REPORT, client))
-        paths = {(folder / name).resolve() for name in json.loads(report)}
+        names = [name for name in json.loads(report) if not name.startswith(LIBRARY_FOLDERS)]
+        paths = {(folder / name).resolve() for name in names}
         own = [p for p in paths if any(p.is_relative_to(self.root / part) for part in SOURCES)]
         return sorted(path.relative_to(self.root).as_posix() for path in own)
 
@@ -106,7 +110,8 @@ class Pages:
 
     def update_all(self, jobs: int) -> list[BaseException]:
         """Update every notebook, so many at a time, and give the errors of those that failed."""
-        paths = sorted(self.root.glob("notebooks/*/*.ipynb"))
+        # Chapters take turns. Two pages of one, run at once, would both compute what they share.
+        paths = sorted(self.root.glob("notebooks/*/*.ipynb"), key=lambda path: path.parts[::-1])
         with ThreadPoolExecutor(jobs) as pool:
             updates = [pool.submit(self.update, path) for path in paths]
         errors = [update.exception() for update in updates]
