@@ -12,6 +12,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
@@ -32,24 +33,21 @@ STYLE: Any = {
 }
 
 
-def _png(fig: Figure) -> str:
-    file = io.BytesIO()
-    fig.savefig(file, format="png", dpi=DPI, facecolor="white")
-    return base64.b64encode(file.getvalue()).decode()
-
-
 def _clear_png(fig: Figure) -> str:
     """With no legend over the data. On the site, whatever else overlaps fails a strict build."""
-    png = _png(fig)
+    canvas = FigureCanvasAgg(fig)  # `savefig` would draw twice: for the layout, and for the file.
+    canvas.draw()
     crowded = [ax for ax in fig.axes if covers_data(ax)]
     if crowded:
         lift_legends(fig, crowded)
-        png = _png(fig)
+        canvas.draw()
     if building_site():
         for fault in faults(fig):
             where = f"{fig.get_suptitle()!r}, {fig.get_figwidth()} inches wide"
             warnings.warn(f"{where}: {fault}", stacklevel=1)
-    return png
+    file = io.BytesIO()
+    plt.imsave(file, canvas.buffer_rgba(), format="png", dpi=DPI)
+    return base64.b64encode(file.getvalue()).decode()
 
 
 class _BookFigure(Figure):
@@ -114,6 +112,7 @@ def figure(
             cols,
             figsize=(WIDTH_IN, height or 1.5 + 1.7 * rows),
             dpi=DPI,
+            facecolor="white",
             layout="constrained",
             FigureClass=_BookFigure,
             **subplots,
