@@ -128,7 +128,7 @@ def cached(function: Callable[P, T]) -> Callable[P, T]:
         if pickled is not None:
             return pickle.loads(pickled)
         result = function(*args, **kwargs)
-        _write(path, pickle.dumps(result))
+        _write(path, pickle.dumps(result, protocol=5))  # A read-only array stays so.
         return result
 
     return wrapper

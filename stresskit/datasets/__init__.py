@@ -7,6 +7,7 @@ the publisher, unless `STRESSKIT_OFFLINE=1`. Every file is checked against its S
 import sys
 from collections.abc import Iterable, Mapping
 
+from stresskit.cache import cached
 from stresskit.datasets import (
     _autosense,
     _bidmc,
@@ -26,7 +27,7 @@ from stresskit.datasets import (
 )
 from stresskit.datasets._download import absent, download_size, obtain, users_files
 from stresskit.datasets._office_tasks import SLOT_START_S
-from stresskit.datasets._registry import Annotations, Dataset, data_folder
+from stresskit.datasets._registry import Annotations, Dataset, Paths, data_folder
 from stresskit.datasets._transfer import Client
 from stresskit.errors import DataUnavailableError, StresskitError, check_choice
 from stresskit.recording import Study
@@ -123,6 +124,11 @@ def fetch_each(wanted: Mapping[str, Iterable[str] | None]) -> list[str]:
     return missing
 
 
+@cached
+def _read(name: str, paths: Paths, channels: list[str]) -> Study:
+    return describe(name).read(paths, frozenset(channels))
+
+
 def load(name: str, channels: Iterable[str] | None = None) -> Study:
     """Load a data set, downloading what these channels need if it is absent.
 
@@ -131,7 +137,10 @@ def load(name: str, channels: Iterable[str] | None = None) -> Study:
     """
     dataset = describe(name)
     chosen = dataset.select(channels)
-    return dataset.read(obtain(dataset, chosen), chosen)
+    paths = obtain(dataset, chosen)
+    if dataset.own_copy:  # It has no checksums, so the cache could not tell that a file changed.
+        return dataset.read(paths, chosen)
+    return _read(name, paths, sorted(chosen))
 
 
 def annotations(name: str) -> Annotations:
