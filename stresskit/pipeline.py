@@ -31,7 +31,7 @@ from stresskit.labels import (
     covered_share,
     label_windows,
 )
-from stresskit.recipe import WINDOW_COLUMNS, Recipe
+from stresskit.recipe import Recipe
 from stresskit.recording import DAY_S, Array, Mask, Recording, Signal, Study, Task
 from stresskit.signals import ACTIVITY_CHANNELS, active_share, activity_level, detect_activity
 
@@ -206,15 +206,22 @@ def _task_names(recording: Recording, starts: Array, window_s: float) -> np.ndar
     return names
 
 
-def _labels(recipe: Recipe, recording: Recording, starts: Array, strategy: Strategy) -> Array:
-    return label_windows(
-        recording,
-        starts,
-        strategy,
-        threshold=recipe.label_threshold,
-        rests=recipe.rests,
-        window_s=recipe.window_s,
-    )
+def _labels(
+    recipe: Recipe, recording: Recording, starts: Array, strategy: Strategy
+) -> tuple[Array, str]:
+    """Each window's label, and the reason if the strategy can give this person none."""
+    try:
+        labels = label_windows(
+            recording,
+            starts,
+            strategy,
+            threshold=recipe.label_threshold,
+            rests=recipe.rests,
+            window_s=recipe.window_s,
+        )
+    except CannotLabelError as error:
+        return np.full(len(starts), np.nan), str(error)
+    return labels, ""
 
 
 def _why_unscored(table: pd.DataFrame, why_unlabelled: str) -> str:
@@ -237,8 +244,7 @@ def _windows(
     absent: set[str],
 ) -> tuple[pd.DataFrame, str]:
     """One person's windows, and the reason if none of them can be scored."""
-    features = [feature_name(feature) for feature in recipe.features]
-    table = features_at(
+    measured = features_at(
         starts,
         streams,
         recipe.features,
@@ -248,27 +254,22 @@ def _windows(
         absent=absent,
         ahead=recipe.scope not in normalize.STREAMING,
     )
-    reason = _set_aside(recipe, recording, starts)
-    aside = reason != ""
-    if aside.any():
-        table.loc[aside, features] = np.nan
-        table.loc[aside, "usable"] = False
-        table.loc[aside, "reason"] = reason[aside]
-
-    why_unlabelled = ""
-    try:
-        label = _labels(recipe, recording, starts, recipe.labels)
-    except CannotLabelError as error:
-        label = np.full(len(starts), np.nan)
-        why_unlabelled = str(error)
-    try:
-        protocol = _labels(recipe, recording, starts, "protocol")
-    except CannotLabelError:
-        protocol = np.full(len(starts), np.nan)
-
-    task = _task_names(recording, starts, recipe.window_s)
-    table = table.assign(person=recording.person, task=task, label=label, protocol=protocol)
-    table = table[[*WINDOW_COLUMNS, *features]]
+    why_aside = _set_aside(recipe, recording, starts)
+    aside = why_aside != ""
+    label, why_unlabelled = _labels(recipe, recording, starts, recipe.labels)
+    protocol, _ = _labels(recipe, recording, starts, "protocol")
+    columns = {
+        "person": recording.person,
+        "start_s": starts,
+        "task": _task_names(recording, starts, recipe.window_s),
+        "usable": measured["usable"] & ~aside,
+        "reason": np.where(aside, why_aside, measured["reason"]),
+        "label": label,
+        "protocol": protocol,
+    }
+    for name in map(feature_name, recipe.features):
+        columns[name] = np.where(aside, np.nan, measured[name])
+    table = pd.DataFrame(columns)
     return table, _why_unscored(table, why_unlabelled)
 
 
@@ -376,6 +377,16 @@ def window_starts(recipe: Recipe, recording: Recording) -> Array:
     return np.concatenate(parts)
 
 
+def labels_of(recipe: Recipe, study: Study) -> Array:
+    """The column `label` of `extract`, without the wait for the features."""
+    recipe = _with_cut(recipe, study)
+    people = []
+    for recording in study:
+        labels, _ = _labels(recipe, recording, window_starts(recipe, recording), recipe.labels)
+        people.append(labels)
+    return np.concatenate(people)
+
+
 def run(
     recipe: Recipe, study: Study, starts_of: Callable[[Recording], Array] | None = None
 ) -> Extraction:
@@ -414,7 +425,8 @@ def run(
             skipped[person] = why_unscored
 
     windows = pd.concat(tables, ignore_index=True)
-    features = [name for name in map(feature_name, recipe.features) if windows[name].notna().any()]
+    names = [feature_name(feature) for feature in recipe.features]
+    features = list(windows[names].dropna(axis=1, how="all"))
     confound_table = pd.concat(confounds, ignore_index=True)
     if _begins_early(study):
         confound_table["clock"] = confound_table["task_clock"]

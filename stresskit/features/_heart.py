@@ -162,7 +162,8 @@ def heart_streams(
             invalid |= np.isin(sample, np.flatnonzero(_outside(rate.values, valid_bpm)))
         rr = _intervals(beats, invalid, beat_rule, flaws)
         flaws = rr.flaws
-        streams["hr"] = _rate_from(rr)
+        if rate is None:
+            streams["hr"] = _rate_from(rr)
         if source != "heart_rate":
             streams["rr"] = rr
     elif flaws:
@@ -170,7 +171,7 @@ def heart_streams(
         streams = dict.fromkeys(("hr", "rr"), Stream(none, none, none, none > 0, flaws))
     if rate is not None:
         streams["hr"] = _device_rate(rate, valid_bpm, flaws)
-    return streams
+    return dict(sorted(streams.items()))
 
 
 def _read(recording: Recording, reading: Reading) -> dict[str, Stream]:

@@ -1,6 +1,7 @@
 """The one window engine: which windows are usable, and their features."""
 
 import functools
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
@@ -18,6 +19,7 @@ from stresskit.features._windowed import Windowed
 from stresskit.recording import Array, Mask
 
 Feature = str | Callable[[Mapping[str, Array]], float]
+Columns = dict[str, np.ndarray]
 
 RAW = "_raw"  # A user's function gets a stream in its own unit by this ending, as in "rr_raw".
 LEAST_VALUES = 3  # In a window, whatever the coverage rule allows.
@@ -69,12 +71,14 @@ def streams_of(features: Iterable[Feature]) -> set[str]:
 
 def _chief_flaws(flaws: Sequence[Flaw], starts: Array, window_s: float) -> np.ndarray:
     """For each window, " (the flaw that fills most of it)", or "" if it has none."""
-    table = pd.DataFrame(list(flaws), columns=["start", "end", "cause"])
+    spans_by_cause = defaultdict(list)
+    for start, end, cause in sorted(flaws):
+        spans_by_cause[cause].append((start, end))
     chief = np.full(len(starts), "", dtype=object)
     longest = np.full(len(starts), 1e-6)
-    for cause, spans in table.sort_values("start").groupby("cause"):
+    for cause, spans in sorted(spans_by_cause.items()):
         # Edges alternate: a start, an end, a start. The flawed time grows in every other step.
-        edges = np.maximum.accumulate(spans[["start", "end"]].to_numpy().ravel())
+        edges = np.maximum.accumulate(np.ravel(spans))
         steps = np.diff(edges)
         steps[1::2] = 0
         so_far = np.append(0, np.cumsum(steps))
@@ -101,8 +105,8 @@ def features_at(
     limits: Mapping[str, tuple[float, int]],
     absent: Collection[str] = (),
     ahead: bool = True,
-) -> pd.DataFrame:
-    """What `window_features` describes, for windows that start anywhere and may overlap.
+) -> Columns:
+    """The columns of `window_features`, for windows that start anywhere and may overlap.
 
     `ahead` is that of `Surroundings`.
     """
@@ -119,16 +123,21 @@ def features_at(
             in_context[feature] = (base, context)
     compared = list(dict.fromkeys([PACE, *(base for base, _ in in_context.values())]))
 
-    def measure(at: Array, these: Sequence[Feature]) -> pd.DataFrame:
+    def measure(at: Array, these: Sequence[Feature]) -> Columns:
         return _features_without_context(at, streams, these, window_s, min_coverage, limits, absent)
 
-    table = measure(starts, wanted)
-    around = Surroundings(lambda at: measure(at, compared)[compared], starts, window_s, ahead)
+    def measure_compared(at: Array) -> pd.DataFrame:
+        return pd.DataFrame(measure(at, compared), columns=compared)
+
+    columns = measure(starts, wanted)
+    around = Surroundings(measure_compared, starts, window_s, ahead)
     reference = functools.cache(around.reference)
     for name, (base, context) in in_context.items():
-        level = reference(context)[base].fillna(table[base]) if len(starts) else np.nan
-        table[name] = table[base] - level
-    return table[["start_s", "usable", "reason", *map(feature_name, features)]]
+        own = columns[base]
+        level = reference(context)[base].to_numpy() if len(starts) else own
+        columns[name] = own - np.where(np.isnan(level), own, level)
+    names = ["start_s", "usable", "reason", *map(feature_name, features)]
+    return {name: columns[name] for name in names}
 
 
 def _needed_streams(
@@ -193,7 +202,7 @@ def _features_without_context(
     min_coverage: float,
     limits: Mapping[str, tuple[float, int]],
     absent: Collection[str],
-) -> pd.DataFrame:
+) -> Columns:
     windowed = {name: Windowed(stream, starts, window_s) for name, stream in streams.items()}
     enough = {name: _has_enough(name, windowed[name], min_coverage, limits) for name in streams}
     # Events count where the stream that they lie within is good.
@@ -236,7 +245,7 @@ def _features_without_context(
                 source = in_own_unit(name) if statistic in NEED_UNITS else windowed[name]
                 column[kept] = STATISTICS[statistic](source)[kept]
         columns[feature_name(feature)] = np.where(np.isinf(column), np.nan, column)
-    return pd.DataFrame(columns)
+    return columns
 
 
 def _check(window_s: float, min_coverage: float) -> None:
@@ -283,7 +292,7 @@ def window_features(
         A row a window: `start_s`, `usable`, `reason` and the features.
     """
     _check(window_s, min_coverage)
-    return features_at(
+    columns = features_at(
         whole_windows(duration, window_s),
         streams,
         features,
@@ -292,6 +301,7 @@ def window_features(
         limits=limits or {},
         absent=absent,
     )
+    return pd.DataFrame(columns)
 
 
 def sliding_features(
@@ -322,7 +332,7 @@ def sliding_features(
         raise StresskitError(f"step_s must be above 0; got {step_s}.")
     ends = whole_windows(duration + step_s, step_s)
     limits = dict.fromkeys(streams_of(features), (min_coverage, LEAST_VALUES))
-    table = features_at(
+    columns = features_at(
         ends - window_s,
         streams,
         features,
@@ -330,4 +340,5 @@ def sliding_features(
         min_coverage=min_coverage,
         limits=limits,
     )
-    return table.drop(columns="reason").assign(start_s=ends).rename(columns={"start_s": "end_s"})
+    table = pd.DataFrame(columns).drop(columns="reason")
+    return table.assign(start_s=ends).rename(columns={"start_s": "end_s"})

@@ -1,5 +1,6 @@
 """Labeling strategy × threshold."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from stresskit.book.mishra2020 import labels
 from stresskit.labels import CLUSTERINGS, DEFAULT_THRESHOLDS
 from stresskit.papers.mishra2020 import FIXED_SETTINGS
 from stresskit.papers.studies import Data, study_of
-from stresskit.pipeline import extract
+from stresskit.pipeline import extract, labels_of
 from stresskit.plots import REST, STRESS, UNUSABLE, Chart
 from stresskit.plots.markup import text_of
 from stresskit.recording import Study
@@ -55,14 +56,17 @@ def first_threshold(strategy: str) -> float | None:
     return None if strategy in CLUSTERINGS else DEFAULT_THRESHOLDS[strategy]
 
 
+@functools.lru_cache(maxsize=1)
+def _windows(data: Data) -> pd.DataFrame:
+    return extract(FIXED_SETTINGS.replace(features=["hr_mean"]), study_of(data))
+
+
 def changes(data: Data, strategy: str, threshold: float | None) -> Chart:
-    recipe = FIXED_SETTINGS.replace(
-        labels=strategy, label_threshold=threshold, features=["hr_mean"]
-    )
-    windows = extract(recipe, study_of(data))
+    windows = _windows(data)
     row = pd.factorize(windows["person"])[0] + 1.0
     minute = windows["start_s"].to_numpy() / 60 + 0.5
-    label = windows["label"].to_numpy()
+    recipe = FIXED_SETTINGS.replace(labels=strategy, label_threshold=threshold)
+    label = labels_of(recipe, study_of(data))
     protocol = windows["protocol"].to_numpy()
     usable = windows["usable"].to_numpy()
     title = "Every window's class; solid ones differ from the protocol's"
