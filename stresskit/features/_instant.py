@@ -16,7 +16,7 @@ from stresskit.features._ecg import ecg_beats
 from stresskit.features._statistics import PLACES
 from stresskit.features._stream import Flaw, Kind, Reading, Sensor, Stream
 from stresskit.recording import Array, Beats, Recording, Signal
-from stresskit.signals import bridge, measure_pulse, remove_breathing, screen_beats
+from stresskit.signals import bridge, judge_pulse, remove_breathing, screen_beats
 
 INSTANT_S = 20.0
 MOST_LOST_SHARE = 0.15
@@ -52,7 +52,7 @@ def _stream(signal: Signal, measure: Callable[[Array, float], Measured]) -> Stre
 
 
 def _intervals(ppg: Array, fs: float) -> Measured:
-    pulse = measure_pulse(ppg, fs)
+    pulse = judge_pulse(ppg, fs)
     return pulse.reason or (pulse.peaks[1:], 1000 * pulse.intervals, pulse.intervals)
 
 

@@ -28,6 +28,7 @@ from stresskit.signals._pulses import (
     band_share,
     detect_pulses,
     detrend_pulse,
+    judge_pulse,
     measure_pulse,
     pulse_beats,
     pulse_jitter,

@@ -5,7 +5,7 @@ window. Departure: our average is centred, where the paper's trails, so that pea
 """
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -48,6 +48,8 @@ LEAST_LIKENESS = 0.85
 LONGEST_RISE_S = 0.25
 LEAST_MEASUREMENT_S = 5.0
 BLOCK_S = 10.0
+UNLIKE = "no repeating pulse"
+IRREGULAR = "a pulse is missed or extra"
 LARGEST_STRAY = 0.35  # Of the median interval. A missed or extra pulse is 0.5 or more off.
 
 
@@ -252,6 +254,32 @@ def _regular(intervals: Array) -> Mask:
     return np.abs(intervals / np.median(intervals) - 1) <= LARGEST_STRAY
 
 
+def judge_pulse(x: Array, fs: float, method: str = "rises") -> Pulse:
+    """`measure_pulse` without the quality index, which decides nothing and takes half the time."""
+    peaks = detect_pulses(x, fs, method=method)
+    seconds = len(x) / fs
+    # A filter distorts the wave's two ends, and may cut a pulse in half there.
+    peaks = peaks[(peaks > 0.3) & (peaks < seconds - 0.3)]
+    longest_wait = np.diff(peaks, prepend=0, append=seconds).max()
+    likeness = np.nan
+    reason = ""
+    if seconds < LEAST_MEASUREMENT_S:
+        reason = f"shorter than {LEAST_MEASUREMENT_S:g} s"
+    elif _long_runs(~np.isfinite(x), LONGEST_BRIDGE_S * fs):
+        reason = "samples are missing"
+    elif len(peaks) < 4 or longest_wait > LONGEST_INTERVAL_S + 0.3:
+        reason = "no pulse for part or all of it"
+    else:
+        likeness = _likeness(_band_pass(bridge(x), fs, PASS_BAND_HZ), fs, peaks)
+        if not likeness >= LEAST_LIKENESS:
+            reason = UNLIKE
+        elif not _regular(np.diff(peaks)).all():
+            reason = IRREGULAR
+    if reason:
+        peaks = np.empty(0)
+    return Pulse(peaks=peaks, quality=np.nan, likeness=likeness, reason=reason)
+
+
 def measure_pulse(ppg: ArrayLike, fs: float, *, method: str = "rises") -> Pulse:
     """Find the pulses in a short, still measurement, and judge it by the wave alone.
 
@@ -273,34 +301,11 @@ def measure_pulse(ppg: ArrayLike, fs: float, *, method: str = "rises") -> Pulse:
         Its peaks in seconds, its quality, and the reason if it is unusable.
     """
     x = waveform(ppg, fs, "pulse wave", LOWEST_HZ)
-    peaks = detect_pulses(x, fs, method=method)
-    quality = np.nan
-    likeness = np.nan
-    seconds = len(x) / fs
-    missing = ~np.isfinite(x)
-    # A filter distorts the wave's two ends, and may cut a pulse in half there.
-    peaks = peaks[(peaks > 0.3) & (peaks < seconds - 0.3)]
-    if seconds < LEAST_MEASUREMENT_S:
-        reason = f"shorter than {LEAST_MEASUREMENT_S:g} s"
-    elif _long_runs(missing, LONGEST_BRIDGE_S * fs):
-        reason = "samples are missing"
-    elif len(peaks) < 4 or np.diff(np.r_[0, peaks, seconds]).max() > LONGEST_INTERVAL_S + 0.3:
-        reason = "no pulse for part or all of it"
-    else:
-        x = bridge(x)
-        intervals = np.diff(peaks)
-        detrended = _band_pass(detrend_pulse(x, fs), FINE_HZ, QUALITY_FILTER_HZ)
-        quality = band_share(detrended, FINE_HZ, PULSE_BAND_HZ)
-        likeness = _likeness(_band_pass(x, fs, PASS_BAND_HZ), fs, peaks)
-        if not likeness >= LEAST_LIKENESS:
-            reason = "no repeating pulse"
-        elif not _regular(intervals).all():
-            reason = "a pulse is missed or extra"
-        else:
-            reason = ""
-    return Pulse(
-        peaks=peaks[:0] if reason else peaks, quality=quality, likeness=likeness, reason=reason
-    )
+    pulse = judge_pulse(x, fs, method)
+    if pulse.reason not in ("", UNLIKE, IRREGULAR):
+        return pulse
+    detrended = _band_pass(detrend_pulse(bridge(x), fs), FINE_HZ, QUALITY_FILTER_HZ)
+    return replace(pulse, quality=band_share(detrended, FINE_HZ, PULSE_BAND_HZ))
 
 
 def pulse_beats(ppg: Signal) -> tuple[Beats, tuple[tuple[float, float, str], ...]]:

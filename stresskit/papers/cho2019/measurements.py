@@ -104,7 +104,7 @@ def _candidates(task: Task, recording: Recording) -> list[float]:
 def _is_usable(recording: Recording, start: float) -> bool:
     ppg = recording.signals.get("ppg")
     if ppg:
-        return not signals.measure_pulse(_cut(ppg, start).values, ppg.fs).reason
+        return not signals.judge_pulse(_cut(ppg, start).values, ppg.fs).reason
     if recording.beats:
         return bool(np.nansum(_beats_in(recording.beats, start).intervals) > LEAST_BEATS_S)
     return True
