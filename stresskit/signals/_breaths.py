@@ -45,8 +45,8 @@ def slow_down(samples: Array, fs: float) -> Signal:
     """Means of neighbouring samples, at the working rate. A mean with a sample missing is NaN."""
     step = max(int(fs // WORKING_HZ), 1)
     rows = samples[: len(samples) // step * step].reshape(-1, step)
-    with np.errstate(invalid="ignore"):
-        return Signal(rows.mean(axis=1), fs / step, start=(step - 1) / 2 / fs)
+    sums = np.einsum("ij->i", rows)  # Over rows this short, `sum` takes four times as long.
+    return Signal(sums / step, fs / step, start=(step - 1) / 2 / fs)
 
 
 def _moving_average(values: Array, width: float) -> Array:

@@ -1,6 +1,7 @@
 """R peaks, after Pan and Tompkins (1985), doi:10.1109/TBME.1985.325532."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from math import ceil
 
 import numpy as np
@@ -85,9 +86,14 @@ class PanTompkins:
         return np.repeat(self._thresholds**2, round(LEVEL_BLOCK_S * self.fs))[: len(self.filtered)]
 
 
+@lru_cache
+def _filter(fs: float) -> Array:
+    return butter(3, BAND_HZ, "bandpass", fs=fs, output="sos")
+
+
 def _band_pass(ecg: Array, fs: float) -> tuple[Array, float]:
     """The QRS band without delay, and its rate."""
-    sos = butter(3, BAND_HZ, "bandpass", fs=fs, output="sos")
+    sos = _filter(fs)
     step = max(int(fs // WORKING_HZ), 1)
     margin = int(FILTER_REACH_S * fs)
 
@@ -123,12 +129,19 @@ def shapes(filtered: Array, fs: float, positions: Array, reach_s: float = SHAPE_
     return rows / np.where(lengths > 0, lengths, 1)
 
 
+def _typical_shapes(groups: Array) -> Array:
+    """The median of each group's `shapes`, of length 1."""
+    ordered = np.sort(groups, axis=1)  # Three times as quick as `np.median` on groups so small.
+    count = groups.shape[1]
+    typical = (ordered[:, (count - 1) // 2] + ordered[:, count // 2]) / 2
+    return typical / np.maximum(np.linalg.norm(typical, axis=1, keepdims=True), 1e-12)
+
+
 def _likeness(filtered: Array, fs: float, positions: Array) -> Array:
     if not len(positions):
         return np.empty(0)
     rows = blocks(shapes(filtered, fs, positions), TEMPLATE_BEATS)
-    typical = np.median(rows, axis=1)
-    typical /= np.maximum(np.linalg.norm(typical, axis=1, keepdims=True), 1e-12)
+    typical = _typical_shapes(rows)
     # A neighbouring group's median serves where noise fills most of a beat's own.
     nearby = typical.take(np.arange(len(rows))[:, None] + np.arange(-1, 2), axis=0, mode="clip")
     return (rows @ nearby.transpose(0, 2, 1)).max(axis=2).ravel()[: len(positions)]
@@ -234,8 +247,7 @@ def _without_intruders(positions: Array, filtered: Array, fs: float) -> Array:
         if not len(needed):
             break
         around = shapes(filtered, fs, positions[needed])[rows.reshape(nearby.shape)]
-        typical = np.median(around, axis=1)
-        typical /= np.maximum(np.linalg.norm(typical, axis=1, keepdims=True), 1e-12)
+        typical = _typical_shapes(around)
         before, own, after = np.einsum("ijk,ik->ji", around[:, 7:10], typical)
         intruders = suspects[(own < ALIKE) & (own < before) & (own < after)]
         if not len(intruders):

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from stresskit.recording import Array
 from stresskit.signals._arrays import blocks, bridge, reduce_spans, running_median, waveform
 from stresskit.signals._breaths import LOWEST_RESP_HZ, breath_curves, detect_breaths, slow_down
-from stresskit.signals._flaws import Flaw, flaws_of, spans_of, touches
+from stresskit.signals._flaws import Flaw, flaws_of, stuck, touches
 from stresskit.signals._gaps import fill_gaps
 
 # As in cStress's software: a window of 4 s fails if over 34% of its samples are stuck.
@@ -34,8 +34,8 @@ def _causes(slow: Array, fs: float) -> np.ndarray:
     size = round(WINDOW_S * fs)
     missing = np.isnan(slow)
     times = np.arange(len(slow)) / fs
-    held = touches(spans_of(slow[1:] == slow[:-1], fs, STUCK_S), times, times + 1 / fs)
-    flat = blocks(held.astype(float), size).mean(axis=1) > MOST_STUCK_SHARE
+    is_stuck = touches(stuck(slow, fs, STUCK_S), times, times + 1 / fs)
+    flat = blocks(is_stuck.astype(float), size).mean(axis=1) > MOST_STUCK_SHARE
     rows = blocks(bridge(slow), size)
     scatter = np.diff(rows, 2, axis=1).std(axis=1) / np.sqrt(6)
     roughness = scatter / np.maximum(rows.std(axis=1), 1e-300)
@@ -83,10 +83,10 @@ def find_breaths(
     start, peak, end = np.round(turns_s.T * slow.fs).astype(int)
     top = reduce_spans(np.maximum, smooth, start, end + 1)
     bottom = reduce_spans(np.minimum, smooth, start, end + 1)
-    breaths["stretch"] = top - bottom
     total = reduce_spans(np.add, smooth, start, peak + 1) - (smooth[start] + smooth[peak]) / 2
-    breaths["area"] = (total - (peak - start) * smooth[start]) / slow.fs
-    breaths[["start", "peak", "end"]] += slow.start
+    area = (total - (peak - start) * smooth[start]) / slow.fs
+    start_s, peak_s, end_s = slow.start + turns_s.T
+    breaths = breaths.assign(start=start_s, peak=peak_s, end=end_s, stretch=top - bottom, area=area)
 
     first = np.flatnonzero(np.diff(causes, prepend=-1))
     names = np.array(["", *CAUSES], dtype=object)[causes[first]]

@@ -54,13 +54,18 @@ def best_of(runs, function, *arguments):
 
 def main():
     ecg, resp = one_hour()
-    hour, minutes = best_of(5, extract, RECIPE, recording(ecg, resp, 1))
     day, all_day = best_of(3, extract, RECIPE, recording(ecg, resp, 24))
     peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e9 if sys.platform == "darwin" else 1e6
     )
-    with warnings.catch_warnings(action="ignore"):
-        theirs, _ = best_of(3, neurokit, ecg, resp)
+    hour = np.inf
+    theirs = np.inf
+    for _ in range(15):  # In turns, so that a machine whose speed drifts is fair to both.
+        seconds, minutes = best_of(1, extract, RECIPE, recording(ecg, resp, 1))
+        hour = min(hour, seconds)
+        with warnings.catch_warnings(action="ignore"):
+            seconds, _ = best_of(1, neurokit, ecg, resp)
+        theirs = min(theirs, seconds)
     complete = [int(t[list(RECIPE.features)].notna().all(axis=1).sum()) for t in (minutes, all_day)]
     print(f"One hour:  {hour:.3f} s, {complete[0]} of 60 minutes with all 37 features")
     print(f"NeuroKit2: {theirs:.3f} s, {theirs / hour:.1f} times ours")
