@@ -10,6 +10,8 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
 ]
+# Autodoc sets hundreds of names from one template, and axe would take half a minute over them.
+LATER_NAMES = "section > dl.py:nth-of-type(n + 3)"
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +68,8 @@ def serious_violations():
     def run(page, leave_out=()):
         # With `preload`, axe itself fetches the style sheets, which fails on a page from disk.
         options = {"resultTypes": ["violations"], "preload": False}
-        found = Axe().run(page, {"exclude": list(leave_out)}, options).response["violations"]
+        excluded = {"exclude": [*leave_out, LATER_NAMES]}
+        found = Axe().run(page, excluded, options).response["violations"]
         return [
             (rule["id"], len(rule["nodes"]), rule["nodes"][0]["html"][:200])
             for rule in found

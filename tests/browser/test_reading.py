@@ -37,7 +37,7 @@ def test_every_internal_link_leads_to_a_file_and_an_anchor(site):
     anchors = {}
     links = []
     for path in [*site.glob("*.html"), *site.glob("notebooks/*/*.html")]:
-        soup = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+        soup = BeautifulSoup(path.read_text(encoding="utf-8"), "lxml")
         anchors[path.resolve()] = {"", *(tag["id"] for tag in soup.select("[id]"))}
         links += [
             (path, urlsplit(t.get("href", t.get("src")))) for t in soup.select("[href], [src]")
@@ -103,7 +103,7 @@ def test_no_page_shows_a_raw_value(site):
     raw = re.compile(r"[-−]0\.0+(?![\d.])|\bnan\b|\bp = 0\.0+(?!\d)|`|<matplotlib|\w+_(f1|auc)\b")
     found = []
     for path in site.glob("notebooks/*/*.html"):
-        soup = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+        soup = BeautifulSoup(path.read_text(encoding="utf-8"), "lxml")
         for shown in soup.select(
             ".output.stream, .output.text_plain, .sk th, .sk td, .sk-note, .sk dd"
         ):
