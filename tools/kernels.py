@@ -17,6 +17,7 @@ from typing import Any
 import nbformat
 from jupyter_client.blocking import BlockingKernelClient
 
+# Not the inline backend: it joins the kernel as it is imported, and without it no figure shows.
 LIBRARIES = [
     __name__,  # Or each kernel would import it to find `_serve`, and nbformat takes two seconds.
     "filelock",
@@ -24,7 +25,6 @@ LIBRARIES = [
     "ipykernel.kernelapp",
     "jinja2",
     "matplotlib.pyplot",
-    "matplotlib_inline.backend_inline",
     "pandas",
     "scipy.signal",
     "scipy.stats",

@@ -4,6 +4,7 @@ import nbformat
 import pytest
 
 from tools.kernels import CellError
+from tools import kernels
 from tools.pages import Pages
 
 CODE = "import helper\nprint(helper.WORD, open('../../data/number.txt').read())"
@@ -43,3 +44,10 @@ def test_a_page_runs_again_for_its_code_and_its_inputs_and_for_nothing_else(tmp_
     write(page, "After", "1 / 0")
     with pytest.raises(CellError, match=r"(?s)page\.ipynb failed.*ZeroDivisionError"):
         pages.update(page)
+
+
+def test_a_kernel_shows_a_figure_that_a_cell_leaves_open(tmp_path):
+    with kernels.kernel(tmp_path) as client:
+        code = "import matplotlib.pyplot as plt\nlines = plt.plot([0, 1])"
+        [shown] = kernels.outputs_of(code, client)
+    assert "image/png" in shown.data
