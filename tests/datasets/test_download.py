@@ -9,9 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from unittest.mock import mock_open, patch
 
+import numpy as np
 import pytest
 
-from stresskit import DataUnavailableError, cli, datasets
+from stresskit import DataUnavailableError, Recording, Signal, Study, cli, datasets
 from stresskit.datasets import _transfer
 from stresskit.datasets._download import obtain
 from stresskit.datasets._registry import File
@@ -160,6 +161,29 @@ def test_an_own_copy_may_have_other_line_endings_but_not_other_content(server, t
     own.write_bytes(b"1\n")
     with pytest.raises(DataUnavailableError, match="not the published file"):
         obtain(toy(), ["hr"])
+
+
+def test_a_set_is_parsed_once_but_its_files_are_checked_every_time(server, tmp_path, monkeypatch):
+    parsed = []
+
+    def read(paths, channels):
+        parsed.append(channels)
+        rate = Signal(np.loadtxt(paths["a/hr.csv"]), 1.0)
+        return Study("toy", (Recording("a", signals={"hr": rate}),))
+
+    monkeypatch.delenv("STRESSKIT_NO_CACHE", raising=False)
+    monkeypatch.setitem(datasets._DATASETS, "toy", replace(toy(), read=read))
+    own = tmp_path / "own/toy/a/hr.csv"
+    own.parent.mkdir(parents=True)
+    own.write_bytes(FILES["a/hr.csv"])
+    for _ in range(2):
+        values = datasets.load("toy", ["hr"])["a"].signals["hr"].values
+        assert values.tolist() == [70, 71, 72]
+        assert not values.flags.writeable
+    assert parsed == [{"hr"}]
+    own.write_bytes(b"1\n")
+    with pytest.raises(DataUnavailableError, match="not the published file"):
+        datasets.load("toy", ["hr"])
 
 
 def test_fetch_goes_on_after_a_failure_and_says_how_to_resume(server, nobody, monkeypatch, capsys):

@@ -3,8 +3,8 @@
 import nbformat
 import pytest
 
-from tools.kernels import CellError
 from tools import kernels
+from tools.kernels import CellError
 from tools.pages import Pages
 
 CODE = "import helper\nprint(helper.WORD, open('../../data/number.txt').read())"
