@@ -26,6 +26,8 @@ def _in_prose(text: Any) -> bool:
 
 def first_use(term: str, text: str) -> re.Match[str] | None:
     """Where a text first has the term in the glossary's sense."""
+    if term.lower() not in text.lower():  # Far quicker than the pattern, and mostly enough.
+        return None
     flags = 0 if term.isupper() else re.IGNORECASE
     for found in re.finditer(rf"(?<![\w-]){re.escape(term)}s?(?![\w-])", text, flags):
         before = text[: found.start()].rpartition(". ")[2]

@@ -79,9 +79,12 @@ class Pages:
             kernels.run_cells(notebook, client)
             report = "".join(output.text for output in kernels.outputs_of(REPORT, client))
         names = [name for name in json.loads(report) if not name.startswith(LIBRARY_FOLDERS)]
-        paths = {(folder / name).resolve() for name in names}
-        own = [p for p in paths if any(p.is_relative_to(self.root / part) for part in SOURCES)]
-        return sorted(path.relative_to(self.root).as_posix() for path in own)
+        own = set()
+        for name in names:
+            path = (folder / name).resolve()
+            if any(path.is_relative_to(self.root / part) for part in SOURCES):
+                own.add(path.relative_to(self.root).as_posix())
+        return sorted(own)
 
     def update(self, path: Path) -> bool:
         """Keep a notebook with current output, and say whether it had to run."""

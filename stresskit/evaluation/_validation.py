@@ -136,6 +136,9 @@ def cross_validate(
         predicted.loc[untested, ["usable", "reason"]] = False, UNTESTED
         lost = set(windows["person"][untested]) - set(predicted["person"][predicted["usable"]])
         skipped = dict.fromkeys(sorted(lost), UNTESTED) | skipped
+    usable = windows[windows["usable"]]
+    constant = [name for name in features if usable[name].nunique() == 1]
+    left_out = [name for name in map(feature_name, recipe.features) if name not in features]
     return Result(
         recipe=recipe,
         data=study.name,
@@ -143,10 +146,10 @@ def cross_validate(
         trained_on=trained_on,
         predictions=predicted[shown].infer_objects(),
         choices=_table_of_choices(choices, splits, windows["person"]),
-        left_out=[name for name in map(feature_name, recipe.features) if name not in features],
+        left_out=left_out,
         skipped=skipped,
         scheme=name_of(scheme, windows["person"].nunique()),
-        constant=[name for name in features if windows[name][windows["usable"]].nunique() == 1],
+        constant=constant,
         _baselines=Baselines(functools.partial(_baseline, extraction, splits, timer, shown)),
         _incomplete=windows[features].isna().any(axis=1)[shown],
     )

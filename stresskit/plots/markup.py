@@ -96,6 +96,12 @@ def scrolling(table: str, label: str) -> str:
     return f'<div class="sk-table" {role}>{table}</div>'
 
 
+def _th(name: str) -> str:
+    if name == "index":
+        return "<td></td>"
+    return f"<th>{escape(HEADINGS.get(name, name))}</th>"
+
+
 def _td(text: str) -> str:
     wraps = ' class="sk-long"' if len(text) > 45 else ""
     return f"<td{wraps}>{escape(text)}</td>"
@@ -117,13 +123,11 @@ def table(frame: pd.DataFrame, caption: str = "", source: str = "", digits: int 
             ]
         elif not (title.endswith(("_low", "_high")) and title.rpartition("_")[0] in frame.columns):
             columns[title] = [_cell(title, value, digits) for value in frame[name]]
-    head = "".join(
-        f"<th>{escape(HEADINGS.get(name, name))}</th>" if name != "index" else "<td></td>"
-        for name in columns
-    )
-    body = "".join(
-        "<tr>" + "".join(map(_td, row)) + "</tr>" for row in zip(*columns.values(), strict=True)
-    )
+    head = "".join(map(_th, columns))
+    body = ""
+    for row in zip(*columns.values(), strict=True):
+        cells = "".join(map(_td, row))
+        body += f"<tr>{cells}</tr>"
     grid = scrolling(
         f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>", caption or "Table"
     )

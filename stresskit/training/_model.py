@@ -107,7 +107,9 @@ class Model(_files.Parts):
 
     def _predict(self, windows: pd.DataFrame) -> pd.DataFrame:
         usable = windows[windows["usable"]]
-        lacking = [f for f in self._never_missing if len(usable) and usable[f].isna().all()]
+        lacking = []
+        if len(usable):
+            lacking = [name for name in self._never_missing if usable[name].isna().all()]
         if lacking:
             raise StresskitError(
                 f"The model needs {', '.join(lacking)}, which this data cannot give. "

@@ -70,8 +70,10 @@ def _listed(widget: Panels) -> list[State] | None:
 
 
 def site_panel(widget: Panels, panel: Panel, state: State) -> str:
-    held = widget._call(getattr(panel, "on_site", None) or True, state)
-    return widget._render(panel, state) if held else markup.note(NOT_DRAWN)
+    on_site = getattr(panel, "on_site", None)
+    if on_site and not widget._call(on_site, state):
+        return markup.note(NOT_DRAWN)
+    return widget._render(panel, state)
 
 
 def _pins(widget: Panels, listed: list[State] | None) -> dict[str, Any]:
@@ -131,16 +133,13 @@ def site_html(widget: Panels) -> str:
     listed = _listed(widget)
     order = list(widget._controls)
     start = widget._state({})
-    panels = [
-        {
-            "inputs": [order.index(name) for name in inputs],
-            "states": {
-                key: fragments.setdefault(site_panel(widget, panel, state), len(fragments))
-                for key, state in _states(widget, inputs, listed).items()
-            },
-        }
-        for panel, inputs in zip(widget._panels, widget._inputs, strict=True)
-    ]
+    panels = []
+    for panel, inputs in zip(widget._panels, widget._inputs, strict=True):
+        states = {}
+        for key, state in _states(widget, inputs, listed).items():
+            fragment = site_panel(widget, panel, state)
+            states[key] = fragments.setdefault(fragment, len(fragments))  # Each is stored once.
+        panels.append({"inputs": [order.index(name) for name in inputs], "states": states})
     table = json.dumps(
         {
             "controls": [_offers(widget, name) for name in order],
@@ -156,13 +155,10 @@ def site_html(widget: Panels) -> str:
     )
     packed = base64.b64encode(gzip.compress(table.encode(), 6, mtime=0)).decode()
     script = (Path(__file__).parent / "_site.js").read_text(encoding="utf-8")
-    return (
-        f'{markup.STYLE}<div class="sk sk-widget" data-widget="{escape(widget.name)}" '
-        f'data-table="{packed}">{_controls(widget, start)}{NOTICE}'
-        + (PINS if widget._pin else "")
-        + "".join(
-            f'<div class="sk-panel">{site_panel(widget, p, start)}</div>' for p in widget._panels
-        )
-        + FOOT
-        + f"<script>{script}</script></div>"
-    )
+    html = f'<div class="sk sk-widget" data-widget="{escape(widget.name)}" data-table="{packed}">'
+    html += _controls(widget, start) + NOTICE
+    if widget._pin:
+        html += PINS
+    for panel in widget._panels:
+        html += f'<div class="sk-panel">{site_panel(widget, panel, start)}</div>'
+    return f"{markup.STYLE}{html}{FOOT}<script>{script}</script></div>"

@@ -83,7 +83,8 @@ def clocks_in(
     if options.time_column is not None:
         places = [_channels.find(names, options.time_column)]
     else:
-        places = [p for p in places if not re.search(_BOOKKEEPING, words(names[p].text))] or places
+        of_readings = [p for p in places if not re.search(_BOOKKEEPING, words(names[p].text))]
+        places = of_readings or places
 
     times = [place for place in places if place in written]
     if len(times) > 1 and table.peek[times[0]].nunique() == 1:  # A date, written with 00:00.
