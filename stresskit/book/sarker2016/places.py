@@ -71,6 +71,13 @@ def simulated_map() -> CityMap:
     return map_city(simulate.city())
 
 
+@recorded()
+def trait_kappas() -> pd.DataFrame:
+    """Each trait's κ against the audit, on blocks that the trees had seen and had not."""
+    found = simulated_map()
+    return pd.DataFrame({"seen": found.kappa_seen, "not seen": found.kappa})
+
+
 def _densities(data: str, present: np.ndarray) -> list[tuple[float, float]]:
     """Each person's density at the pixels that are `present`, and at the others."""
     city = simulate.city()
