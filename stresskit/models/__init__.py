@@ -5,6 +5,7 @@ from stresskit.models._classifiers import (
     CLASSIFIERS,
     CLOCK,
     FEATURE_SCALINGS,
+    BoostedTree,
     make_classifier,
     make_estimator,
 )
