@@ -29,7 +29,7 @@ class BoostedTree(DecisionTreeClassifier):
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, check_input: bool = True) -> Any:
         if sample_weight is not None:
-            sample_weight = np.round(sample_weight * 2.0**32) / 2.0**32
+            sample_weight = np.round(np.asarray(sample_weight) * 2.0**32) / 2.0**32
         return super().fit(X, y, sample_weight, check_input)
 
 
