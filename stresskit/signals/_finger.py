@@ -8,8 +8,6 @@ from numpy.typing import ArrayLike
 
 from stresskit.errors import StresskitError
 
-LEVELS = np.arange(256)
-
 
 def _summary(frame: ArrayLike) -> tuple[float, float, float]:
     image = np.asarray(frame)
@@ -17,9 +15,12 @@ def _summary(frame: ArrayLike) -> tuple[float, float, float]:
         raise StresskitError(
             f"A frame is (row, column, RGB) of uint8; got shape {image.shape} of {image.dtype}."
         )
-    shares = np.bincount(image[..., 0].ravel(), minlength=256) / image[..., 0].size
+    red = image[..., 0]
+    green = image[..., 1]
+    shares = np.bincount(red.ravel()) / red.size
     seen = shares[shares > 0]
-    return float(-seen @ np.log2(seen)), float(shares @ LEVELS), image[..., 1].mean()
+    entropy = float(-seen @ np.log2(seen))
+    return entropy, red.mean(), green.mean()
 
 
 def finger_traces(frames: Iterable[ArrayLike]) -> pd.DataFrame:

@@ -18,6 +18,14 @@ def test_entropy_and_means_by_hand():
         signals.finger_traces([frame / 255])
 
 
+def test_mean_colours_are_exact_so_that_every_processor_rounds_them_alike():
+    frames = np.random.default_rng(0).integers(256, size=(50, 12, 16, 3), dtype=np.uint8)
+    sums = frames.sum(axis=(1, 2))
+    traces = signals.finger_traces(frames)
+    assert traces["red"].tolist() == (sums[:, 0] / 192).tolist()
+    assert traces["green"].tolist() == (sums[:, 1] / 192).tolist()
+
+
 @pytest.mark.parametrize("trace", ["entropy", "red"])
 def test_pulses_are_recovered_from_pixels(body, trace):
     video = simulate.finger_video(body, 300)
